@@ -1,0 +1,1 @@
+"""Bayesian dynamic borrowing for clinical trials."""
