@@ -1,0 +1,137 @@
+"""A validated study with every default filled in, and its JSON form. Standard library only."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from dynborrow.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = "dynborrow-study"
+VERSION = 1
+
+Role = Literal["historical", "current", "excluded", "unused"]
+
+
+@dataclass(frozen=True)
+class ArmRecord:
+    """One arm of one trial, and what the analysis does with it.
+
+    `arm` is control, treatment or (for the estimate endpoint) contrast. `values` holds the
+    endpoint's summary columns, and `traits` the trial's year, date and study-level covariates.
+    The role `unused` marks a historical treated arm when only controls are borrowed.
+    """
+
+    study: str
+    arm: str
+    values: dict[str, float]
+    role: Role = "historical"
+    reason: str = ""
+    traits: dict[str, float | str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MethodSpec:
+    """A registry name, its name in tables, and its options as the study file gives them."""
+
+    name: str
+    label: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def slug(self) -> str:
+        """A file name that depends on the label alone, and that no label can steer."""
+        safe = re.sub(r"[^a-z0-9]+", "-", self.label.lower())[:40].strip("-")
+        if safe == self.label:
+            return safe
+        return f"{safe or 'method'}-{hashlib.sha256(self.label.encode()).hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that the study was read from, by its path relative to the study file."""
+
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """Everything that later stages need to know about a study.
+
+    `settings` holds each key of the study file but `methods`, as plain JSON. `notes` says in
+    sentences what the reader inferred. `patients` is set for patient-level data, and is no part
+    of the JSON form.
+    """
+
+    settings: dict[str, Any]
+    arms: tuple[ArmRecord, ...]
+    methods: tuple[MethodSpec, ...]
+    notes: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
+    patients: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def title(self) -> str:
+        return str(self.settings["title"])
+
+    @property
+    def endpoint(self) -> str:
+        return str(self.settings["endpoint"])
+
+    @property
+    def level(self) -> str:
+        return str(self.settings["level"])
+
+    @property
+    def planned(self) -> bool:
+        """Whether the new trial has no results yet."""
+        return self.settings["current"] is None
+
+    def historical(self, arm: str | None = None) -> tuple[ArmRecord, ...]:
+        """The arms to borrow from; by default the controls, or the contrasts."""
+        wanted = (arm,) if arm else ("control", "contrast")
+        return tuple(a for a in self.arms if a.role == "historical" and a.arm in wanted)
+
+    def current(self, arm: str) -> ArmRecord | None:
+        """An arm of the new trial, if it has results for one."""
+        return next((a for a in self.arms if a.role == "current" and a.arm == arm), None)
+
+    def to_json(self) -> str:
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "settings": self.settings,
+            "arms": [asdict(arm) for arm in self.arms],
+            "methods": [asdict(method) for method in self.methods],
+            "notes": self.notes,
+            "sources": [asdict(source) for source in self.sources],
+        }
+        return json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str) -> Study:
+        content = json.loads(text)
+        if (content.get("format"), content.get("version")) != (FORMAT, VERSION):
+            raise InputError(
+                f"This is not version {VERSION} of the format {FORMAT}. Run the study again, "
+                "or install the version of dynborrow that wrote it."
+            )
+        return cls(
+            settings=content["settings"],
+            arms=tuple(ArmRecord(**arm) for arm in content["arms"]),
+            methods=tuple(MethodSpec(**method) for method in content["methods"]),
+            notes=tuple(content["notes"]),
+            sources=tuple(Source(**source) for source in content["sources"]),
+        )
+
+    @classmethod
+    def read(cls, path: str | Path) -> Study:
+        return cls.from_json(Path(path).read_text(encoding="utf-8"))
