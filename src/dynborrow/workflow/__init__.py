@@ -1,0 +1,1 @@
+"""Runs the Snakemake workflow, and holds what its rules and scripts share."""
