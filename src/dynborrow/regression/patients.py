@@ -1,0 +1,52 @@
+"""The table of patients, and its missing values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Column = NDArray[Any]
+"""Numbers with NaN for a missing value, or text with "" for one."""
+
+
+def is_numeric(column: Column) -> bool:
+    return column.dtype.kind in "fiub"
+
+
+def is_missing(column: Column) -> NDArray[np.bool_]:
+    return np.asarray(np.isnan(column.astype(float)) if is_numeric(column) else column == "")
+
+
+@dataclass(frozen=True)
+class Patients:
+    """One entry per patient. For survival, `outcome` is the event and `exposure` the time."""
+
+    study: NDArray[np.str_]
+    treated: NDArray[np.bool_]
+    outcome: NDArray[np.float64]
+    exposure: NDArray[np.float64]
+    covariates: Mapping[str, Column] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.study)
+
+    @property
+    def studies(self) -> tuple[str, ...]:
+        """The trials' names, in the order of their first rows."""
+        names, first = np.unique(self.study, return_index=True)
+        return tuple(str(name) for name in names[np.argsort(first)])
+
+    def select(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Patients":
+        return Patients(
+            self.study[rows],
+            self.treated[rows],
+            self.outcome[rows],
+            self.exposure[rows],
+            {name: column[rows] for name, column in self.covariates.items()},
+        )
+
+    def lacks(self, covariate: str) -> bool:
+        """Whether the covariate was recorded for none of these patients."""
+        return bool(is_missing(self.covariates[covariate]).all())
