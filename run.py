@@ -1,0 +1,96 @@
+"""Set up dynborrow in .venv, then build every report or run the tests.
+
+    python3 run.py          build every report into reports/ (further arguments go to Snakemake)
+    python3 run.py test     lint, types and tests (further arguments go to pytest)
+    python3 run.py setup    the set-up alone
+
+Needs Python 3.11 or later and nothing else.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
+LOCK = ROOT / "envs" / "requirements.lock"
+STAMP = VENV / "installed-from.sha256"
+
+CHECKS = [
+    ["ruff", "check", "."],
+    ["ruff", "format", "--check", "."],
+    ["snakefmt", "--check", "Snakefile", "rules"],
+    ["lint-imports"],
+    ["mypy"],
+]
+
+
+def call(*command):
+    """Run a command at the top of the checkout, with .venv first on the path."""
+    path = os.pathsep.join([str(BIN), os.environ.get("PATH", "")])
+    return subprocess.call(
+        [str(part) for part in command], cwd=ROOT, env={**os.environ, "PATH": path}
+    )
+
+
+def pip_install(*arguments):
+    if call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments):
+        sys.exit("The installation failed: pip's reason is above.")
+
+
+def setup():
+    """Make .venv from the lock, unless it was made here from this very lock."""
+    recipe = LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    wanted = hashlib.sha256(recipe).hexdigest()
+    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == wanted:
+        return
+    print("Installing the locked packages into .venv. This takes a minute or two.", flush=True)
+    try:
+        venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
+    except subprocess.CalledProcessError:
+        sys.exit("This Python cannot make a virtual environment. On Debian, install python3-venv.")
+    pip_install("--require-hashes", "--no-deps", "--requirement", LOCK)
+    pip_install("--no-deps", "--no-build-isolation", "--editable", ROOT)
+    STAMP.write_text(wanted)
+
+
+def install_browser():
+    """The browser tests skip without Chromium, so fetch it where that needs no question asked."""
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    if is_root and shutil.which("apt-get") and not shutil.which("chromium"):
+        call("apt-get", "update", "-qq")
+        call("apt-get", "install", "-qq", "--no-install-recommends", "chromium")
+
+
+def test(arguments):
+    """Run every check even if one fails, so that one run shows all there is to mend."""
+    install_browser()
+    failed = []
+    for tool, *options in [*CHECKS, ["pytest", "--numprocesses", "2", *arguments]]:
+        print("==", tool, *options, flush=True)
+        if call(BIN / tool, *options):
+            failed.append(" ".join([tool, *options]))
+    return f"Failed: {'; '.join(failed)}" if failed else 0
+
+
+def main(arguments):
+    if arguments[:1] in (["-h"], ["--help"]):
+        return print(__doc__)
+    if sys.version_info < (3, 11):  # noqa: UP036 (any Python may start this file)
+        return "dynborrow needs Python 3.11 or later."
+    setup()
+    if arguments == ["setup"]:
+        return print(f"Ready. The command is {BIN / 'dynborrow'}")
+    if arguments[:1] == ["test"]:
+        return test(arguments[1:])
+    return call(PYTHON, "-m", "dynborrow", "build", "--out", "reports", "--", *arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
