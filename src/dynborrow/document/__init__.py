@@ -1,0 +1,1 @@
+"""Documents: one model (`model`, `text`, `plots`) and two renderers (`html`, `pdf`)."""

@@ -1,0 +1,29 @@
+"""A document as one HTML file, which needs no network and no script."""
+
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from dynborrow.document.layout import lay_out
+from dynborrow.document.mathml import mathml
+from dynborrow.document.model import Document
+from dynborrow.resources import resource
+
+
+def render_html(document: Document, figures: Path | str = "") -> str:
+    """`figures` is the folder that `draw_figures` filled."""
+    environment = Environment(
+        loader=FileSystemLoader(resource("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["mathml"] = lambda tree: Markup(mathml(tree))
+    return environment.get_template("document.html.jinja").render(lay_out(document, figures))
+
+
+def write_html(document: Document, figures: Path | str, path: Path | str) -> None:
+    Path(path).write_bytes(render_html(document, figures).encode())

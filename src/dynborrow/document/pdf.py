@@ -1,0 +1,75 @@
+"""A document as PDF/A-2. Typst receives all content as JSON, so it evaluates none of it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from dynborrow.document import fonts
+from dynborrow.document.layout import Laid, lay_out
+from dynborrow.document.model import Document
+from dynborrow.resources import resource
+
+# PDF/A demands a date. A fixed one (2000-01-01) keeps two builds identical.
+_TIMESTAMP = 946_684_800
+
+
+def render_pdf(
+    document: Document, figures: Path | str = "", template: str = "document.typ"
+) -> bytes:
+    """`figures` is the folder that `draw_figures` filled; `template` a file in templates/."""
+    laid = lay_out(document, figures)
+    try:
+        return _compile(laid, template, system_fonts=False)
+    except typst.TypstError:
+        foreign = fonts.not_bundled(json.dumps(laid, ensure_ascii=False))
+        if not foreign:
+            raise
+    try:
+        return _compile(_spelt(laid, fonts.not_installed(foreign)), template, system_fonts=True)
+    except typst.TypstError:
+        # A font may hold the character and still be unfit for PDF/A, by its licence for one.
+        return _compile(_spelt(laid, foreign), template, system_fonts=False)
+
+
+def write_pdf(
+    document: Document, figures: Path | str, path: Path | str, template: str = "document.typ"
+) -> None:
+    Path(path).write_bytes(render_pdf(document, figures, template))
+
+
+def _compile(laid: Laid, template: str, system_fonts: bool) -> bytes:
+    with fonts.available(system_fonts) as available:
+        compiler = typst.Compiler(
+            resource("templates", template),
+            font_paths=available,
+            sys_inputs={"document": json.dumps(laid)},
+        )
+        pdf = compiler.compile(format="pdf", pdf_standards="a-2b", timestamp=_TIMESTAMP)
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _spelt(laid: Laid, missing: set[str]) -> Laid:
+    """With the characters that no font can show written as code points, and a warning of it."""
+    if not missing:
+        return laid
+    spelling = {ord(character): f"[U+{ord(character):04X}]" for character in missing}
+    spelt: Laid = _translated(laid, spelling)
+    warning = (
+        "Some characters are in no font on the computer that made this PDF. Each is printed as its "
+        f"Unicode number, such as {spelling[min(spelling)]}. The HTML version shows them as typed."
+    )
+    return {**spelt, "warnings": [*spelt["warnings"], [{"kind": "plain", "text": warning}]]}
+
+
+def _translated(value: Any, spelling: dict[int, str]) -> Any:
+    if isinstance(value, dict):
+        return {
+            key: part if key in ("tree", "pieces") else _translated(part, spelling)
+            for key, part in value.items()
+        }
+    if isinstance(value, list):
+        return [_translated(item, spelling) for item in value]
+    return value.translate(spelling) if isinstance(value, str) else value
