@@ -14,7 +14,7 @@ from dynborrow.errors import InputError, NumericalError
 from dynborrow.workflow.errors import RunError
 
 # In the order of --help.
-COMMANDS: list[str] = []
+COMMANDS: list[str] = ["init", "check"]
 
 app = typer.Typer(
     add_completion=False,

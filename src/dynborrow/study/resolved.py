@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any, Literal
 from dynborrow.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from dynborrow.regression.patients import Patients
 
 FORMAT = "dynborrow-study"
 VERSION = 1
 
 Role = Literal["historical", "current", "excluded", "unused"]
+SourceKind = Literal["study", "summary", "patients", "prior"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class MethodSpec:
     name: str
     label: str
     options: dict[str, Any] = field(default_factory=dict)
+    propensity: str | None = None
 
     @property
     def slug(self) -> str:
@@ -56,10 +58,11 @@ class MethodSpec:
 
 @dataclass(frozen=True)
 class Source:
-    """A file that the study was read from, by its path relative to the study file."""
+    """A file that the study was read from, by its path relative to the study file (the first)."""
 
     path: str
     sha256: str
+    kind: SourceKind
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Study:
     methods: tuple[MethodSpec, ...]
     notes: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
-    patients: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    patients: Patients | None = field(default=None, compare=False, repr=False)
 
     @property
     def title(self) -> str:

@@ -1,0 +1,75 @@
+"""The one way from a study file to a validated study. Every check is made here."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from dynborrow.errors import InputError
+from dynborrow.study.analyses import check_against_data, method_specs, with_defaults
+from dynborrow.study.consistency import check_keys
+from dynborrow.study.data import read_data
+from dynborrow.study.files import HOW_TO_START, Files, find_study_file
+from dynborrow.study.messages import explain
+from dynborrow.study.model import StudyFile
+from dynborrow.study.problems import Problems, printable
+from dynborrow.study.resolved import Study
+from dynborrow.study.roles import assign_roles, check_roles, match_names, role_notes
+from dynborrow.study.sections.data import Reading
+from dynborrow.study.sections.regression import RegressionKeys
+from dynborrow.study.yaml_file import YamlFile, read_yaml
+
+
+def load_study(path: str | Path, files: Mapping[str, Path] | None = None) -> Study:
+    """Reads a study file and its data, or raises one InputError that lists all that is wrong.
+
+    With `files`, nothing else is opened: it says where each file is, by its `Source.path`.
+    """
+    path = Path(path) if files is not None else find_study_file(Path(path))
+    found, problems = Files(path.parent, files), Problems()
+    file = read_yaml(found.locate(path.name, "study"), printable(path.name), problems)
+    given = with_defaults(_validated(file, problems), file, problems)
+    methods = method_specs(given, file, problems)
+    data = read_data(given, found, file, problems)
+    if data is None:
+        raise problems.error()
+    trials = list(dict.fromkeys(arm.study for arm in data.arms if arm.study))
+    given = match_names(given, trials, file, problems)
+    problems.raise_any()
+    arms = assign_roles(data.arms, given)
+    check_roles(arms, given, file, problems)
+    problems.raise_any()
+    patients = data.patients
+    if patients is not None and given.exclude:
+        patients = patients.select(~np.isin(patients.study, list(given.exclude)))
+    notes = dict.fromkeys(filter(None, [file.note, *data.notes, *role_notes(arms, given)]))
+    study = Study(_settings(given), arms, methods, tuple(notes), tuple(found.sources), patients)
+    check_against_data(study, file, problems)
+    problems.raise_any()
+    return study
+
+
+def _validated(file: YamlFile, problems: Problems) -> StudyFile:
+    if not isinstance(file.content, dict):
+        raise InputError(
+            f"{file.name} {'is empty' if file.content is None else 'is not a study file'}. It "
+            f"needs lines such as 'endpoint: binary' and 'data: trials.csv'; {HOW_TO_START}"
+        )
+    try:
+        given = StudyFile.model_validate(file.content)
+    except ValidationError as error:
+        explain(error, StudyFile, file, problems)
+        raise problems.error() from None
+    check_keys(given, file, problems)
+    return given
+
+
+def _settings(given: StudyFile) -> dict[str, Any]:
+    """The keys that bear on the analysis. How the files were read shows in the notes."""
+    spent = {"methods", "data", *Reading.model_fields}
+    if given.level == "summary":
+        spent |= RegressionKeys.model_fields.keys()
+    settings = given.model_dump(mode="json", exclude=spent)
+    return settings | {"title": given.title or given.current or "Planned trial"}

@@ -1,0 +1,90 @@
+"""The study file: its keys, their types and their defaults."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from dynborrow.study import limits
+from dynborrow.study.sections.base import AnyCase, Name, Options, Section, Several, as_mapping
+from dynborrow.study.sections.data import DataFile, Reading, as_files
+from dynborrow.study.sections.design import Design
+from dynborrow.study.sections.methods import MethodEntry
+from dynborrow.study.sections.regression import RegressionKeys
+from dynborrow.study.sections.success import Success
+
+Endpoint = Literal["binary", "normal", "count", "survival", "estimate"]
+Effect = Literal["difference", "ratio", "odds-ratio", "log-ratio", "log-odds-ratio"]
+
+
+def _known_version(given: object) -> int:
+    if str(given) != "1":
+        raise ValueError(f"this dynborrow reads version 1, not {given}. A newer release may.")
+    return 1
+
+
+class MainKeys(Section):
+    version: Annotated[int, BeforeValidator(_known_version)] = Field(
+        default=1, description="The version of this format."
+    )
+    title: Name | None = Field(
+        default=None, description="The report's title. By default the current trial's name."
+    )
+    endpoint: Annotated[Endpoint, AnyCase] = Field(description="The kind of outcome.")
+    outcome: Name | None = Field(
+        default=None,
+        description="The outcome in words, such as `complete remission`, for the report.",
+    )
+    level: Annotated[Literal["summary", "patient"], AnyCase] = Field(
+        default="summary",
+        description="Whether the table has a row for each arm or for each patient.",
+    )
+    data: Annotated[list[DataFile], BeforeValidator(as_files)] = Field(
+        min_length=1,
+        max_length=limits.DATA_FILES,
+        description="The table's path, relative to this file; or several, or one for each trial.",
+    )
+    source: str | None = Field(
+        default=None, description="Where the data come from, for the report."
+    )
+    synthetic: bool = Field(
+        default=False, description="The data are made up, and the report says so."
+    )
+    current: Name | None = Field(
+        default=None, description="The new trial. Leave it out while the trial is only planned."
+    )
+    exclude: Annotated[dict[Name, str | None], BeforeValidator(as_mapping)] = Field(
+        default={}, description="Trials not to borrow from, each with the reason."
+    )
+    borrow: Annotated[Literal["control", "both"], AnyCase] = Field(
+        default="control",
+        description="Borrow historical controls, or historical treated patients too.",
+    )
+    covariates: Several[Name] = Field(
+        default=[],
+        description="Further columns to adjust for: of patients, or of trials in summary data.",
+    )
+    fractional_events: bool = Field(
+        default=False, description="Allow historical counts that are not whole, as after weighting."
+    )
+    effect: Annotated[Effect, AnyCase] | None = Field(
+        default=None,
+        description="How treatment is compared with control. The endpoint gives the default.",
+    )
+    initial_prior: Options | None = Field(
+        default=None,
+        description="The prior before any data, for both arms, as in `{beta: [1, 1]}`.",
+    )
+    success: Success = Field(default_factory=Success, description="The rule for success.")
+    methods: (
+        Annotated[Several[MethodEntry], Field(min_length=1, max_length=limits.METHODS)] | None
+    ) = Field(
+        default=None, description="The analyses; the first is primary. By default a short list."
+    )
+    design: Design | None = Field(default=None, description="Asks for operating characteristics.")
+    paper: Annotated[Literal["a4", "letter"], AnyCase] = Field(
+        default="a4", description="The PDF's size."
+    )
+
+
+class StudyFile(RegressionKeys, Reading, MainKeys):
+    """All groups of keys stand side by side at the top level."""

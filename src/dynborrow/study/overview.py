@@ -1,0 +1,121 @@
+"""A study as plain text: the data as they were understood, and what will be done with them."""
+
+import json
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from dynborrow.study.problems import printable
+from dynborrow.study.resolved import ArmRecord, MethodSpec, Study
+
+_WIDTH = 100
+_ROLES = {
+    "historical": "borrowed",
+    "current": "current",
+    "excluded": "excluded",
+    "unused": "not used",
+}
+
+
+def overview(study: Study) -> str:
+    reasons = {arm.study: arm.reason for arm in study.arms if arm.role == "excluded"}
+    methods = [_method(spec, primary=i == 0) for i, spec in enumerate(study.methods)]
+    blocks = [
+        [study.title, *_facts(study)],
+        _arms_table(study),
+        _list("Excluded", [f"{name}: {why or 'no reason given'}" for name, why in reasons.items()]),
+        _list("Covariates", _covariates(study)),
+        _list("Methods", methods),
+        _list("Inferred while reading", study.notes),
+    ]
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+
+def _facts(study: Study) -> list[str]:
+    settings = study.settings
+    synthetic = "synthetic " if settings["synthetic"] else ""
+    facts = {
+        "endpoint": f"{study.endpoint}, from {synthetic}{study.level}-level data",
+        "current": settings["current"] or "none: the trial is planned",
+        **{
+            key: _flow(settings[key])
+            for key in ("effect", "initial_prior", "success", "design")
+            if settings[key]
+        },
+    }
+    return [f"  {key + ':':<15}{text}" for key, text in facts.items()]
+
+
+def _arms_table(study: Study) -> list[str]:
+    values = list(dict.fromkeys(name for arm in study.arms for name in arm.values))
+    traits = list(dict.fromkeys(name for arm in study.arms for name in arm.traits))
+    rate = ["rate"] if study.endpoint == "binary" and study.level == "summary" else []
+    rows = [["study", "arm", *values, *rate, *traits, "use"]]
+    for arm in study.arms:
+        cells = [_flow(arm.values.get(name, "")) for name in values] + [_rate(arm)] * len(rate)
+        cells += [_flow(arm.traits.get(name, "")) for name in traits]
+        rows.append([arm.study, arm.arm, *cells, _ROLES[arm.role]])
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    return [_aligned(row, widths) for row in rows]
+
+
+def _rate(arm: ArmRecord) -> str:
+    return f"{arm.values['events'] / arm.values['n']:.1%}"
+
+
+def _aligned(cells: Sequence[str], widths: Sequence[int]) -> str:
+    """Names to the left and numbers to the right."""
+    gaps = [" " * (width - _width(cell)) for cell, width in zip(cells, widths, strict=True)]
+    padded = [
+        gap + cell if 1 < i < len(cells) - 1 else cell + gap
+        for i, (cell, gap) in enumerate(zip(cells, gaps, strict=True))
+    ]
+    return "  " + "  ".join(padded).rstrip()
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
+def _covariates(study: Study) -> list[str]:
+    if study.patients is None:
+        return []
+    from dynborrow.regression.patients import is_missing, is_numeric
+
+    lines = []
+    for name, column in study.patients.covariates.items():
+        known = column[~is_missing(column)]
+        if len(known) and is_numeric(column):
+            kind = f"numbers from {known.min():g} to {known.max():g}"
+        else:
+            kind = f"categories {_flow(sorted(set(known.tolist())))}"
+        lines.append(f"{name}: {kind}; missing for {len(column) - len(known):,} patients")
+    return lines
+
+
+def _method(spec: MethodSpec, *, primary: bool) -> str:
+    details = ({} if spec.label == spec.name else {"name": spec.name}) | spec.options
+    return f"{spec.label}{f' {_flow(details)}' if details else ''}{' (primary)' if primary else ''}"
+
+
+def _list(heading: str, items: Sequence[str]) -> list[str]:
+    wrapper = textwrap.TextWrapper(
+        _WIDTH, "  - ", "    ", break_on_hyphens=False, break_long_words=False
+    )
+    return [heading, *(line for item in items for line in wrapper.wrap(item))] if items else []
+
+
+def _flow(value: Any) -> str:
+    """A value as it would be typed in the study file."""
+    if isinstance(value, dict):
+        pairs = (f"{key}: {_flow(item)}" for key, item in value.items() if item is not None)
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,50 @@
+"""Collects what is wrong with a user's files, so that one message can list all of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from dynborrow.errors import InputError
+
+LISTED = 100
+
+
+@dataclass
+class Problems:
+    """Sentences of the form 'place: what is wrong and what to do'."""
+
+    found: list[str] = field(default_factory=list)
+
+    def add(self, place: str, message: str) -> None:
+        self.found.append(f"{place}: {message}".rstrip())
+
+    def error(self) -> InputError:
+        found = [printable(problem) for problem in dict.fromkeys(self.found)]
+        if len(found) == 1:
+            return InputError(found[0])
+        lines = [f"There are {len(found):,} problems:", *(f"- {p}" for p in found[:LISTED])]
+        if len(found) > LISTED:
+            lines.append(f"- and {len(found) - LISTED:,} more.")
+        return InputError("\n".join(lines))
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise self.error()
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """A user's value, fit to stand in a sentence."""
+    text = str(value)
+    return f"'{printable(text if len(text) <= width else text[:width] + '…')}'"
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """'a, b and c', cut short when there are many."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

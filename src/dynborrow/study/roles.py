@@ -1,0 +1,129 @@
+"""Decides what each arm is for: borrowed from, left out, or part of the new trial."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dynborrow.errors import suggest
+from dynborrow.study.model import StudyFile
+from dynborrow.study.names import folded
+from dynborrow.study.problems import Problems, listed, quoted
+from dynborrow.study.resolved import ArmRecord
+from dynborrow.study.yaml_file import YamlFile
+
+
+def merge_rows(
+    rows: Sequence[tuple[str, ArmRecord]], covariates: Sequence[str], problems: Problems
+) -> list[ArmRecord]:
+    """Refuses a second row for an arm, and shares a trial's traits between its arms."""
+    first: dict[tuple[str, str], str] = {}
+    traits: dict[str, dict[str, float | str]] = {}
+    for place, arm in rows:
+        if not (arm.study and arm.arm):
+            continue
+        if (arm.study, arm.arm) in first:
+            problems.add(
+                place,
+                f"this is a duplicate {arm.arm} {'row' if arm.arm == 'contrast' else 'arm'} of "
+                f"{quoted(arm.study)}; the first is in {first[arm.study, arm.arm]}. Keep one row, "
+                "add them up, or name them as separate trials.",
+            )
+        first.setdefault((arm.study, arm.arm), place)
+        shared = traits.setdefault(arm.study, {})
+        for name, value in arm.traits.items():
+            shared.setdefault(name, value)
+    arms = [replace(arm, traits=traits.get(arm.study, {}) | arm.traits) for _, arm in rows]
+    for name in covariates:
+        given = [(place, arm.traits[name]) for place, arm in rows if name in arm.traits]
+        texts = [(place, value) for place, value in given if isinstance(value, str)]
+        for place, text in texts if len(texts) < len(given) else ():
+            problems.add(place, f"{quoted(text)} is not a number, as other values of '{name}' are.")
+    return arms
+
+
+def match_names(
+    given: StudyFile, trials: Sequence[str], file: YamlFile, problems: Problems
+) -> StudyFile:
+    """The study file with each trial spelt as the data spell it."""
+    spelling = {folded(trial): trial for trial in trials}
+
+    def matched(name: str, *key: str) -> str:
+        if folded(name) not in spelling:
+            hint = suggest(name, trials[:50])
+            if key == ("current",):
+                hint += " While the trial is only planned, leave 'current' out."
+            problems.add(file.place(*key), f"the data have no trial {quoted(name)}. {hint}")
+        return spelling.get(folded(name), name)
+
+    current = given.current and matched(given.current, "current")
+    exclude = {matched(name, "exclude", name): why for name, why in given.exclude.items()}
+    if current in exclude:
+        problems.add(
+            file.place("exclude"),
+            f"{quoted(current)} is both the current trial and excluded. Take it off this list.",
+        )
+    return given.model_copy(update={"current": current, "exclude": exclude})
+
+
+def assign_roles(arms: Sequence[ArmRecord], given: StudyFile) -> tuple[ArmRecord, ...]:
+    def with_role(arm: ArmRecord) -> ArmRecord:
+        if arm.study == given.current:
+            return replace(arm, role="current")
+        if arm.study in given.exclude:
+            return replace(arm, role="excluded", reason=given.exclude[arm.study] or "")
+        if arm.arm == "treatment" and given.borrow == "control":
+            return replace(arm, role="unused", reason="Only control arms are borrowed.")
+        return arm
+
+    return tuple(map(with_role, arms))
+
+
+def check_roles(
+    arms: Sequence[ArmRecord], given: StudyFile, file: YamlFile, problems: Problems
+) -> None:
+    """The arms that an analysis needs are there."""
+    current = {arm.arm: arm for arm in arms if arm.role == "current"}
+    borrowed = [arm for arm in arms if arm.role == "historical"]
+    if current.keys() == {"control"}:
+        problems.add(
+            file.place("current"),
+            f"{quoted(given.current)} has no treatment arm in the data. Add it, with 'treatment' "
+            "in an arm column. While the trial is only planned, leave 'current' out.",
+        )
+    if any(arm.values.get("events", 0) % 1 for arm in current.values()):
+        problems.add(file.place("current"), "the current trial's events must be whole numbers.")
+    if given.borrow == "both" and not any(arm.arm == "treatment" for arm in borrowed):
+        problems.add(
+            file.place("borrow"),
+            "no historical trial has a treatment arm to borrow from. Add one, or write "
+            "'borrow: control'.",
+        )
+    for name in given.covariates if given.level == "summary" else ():
+        if lacking := [a.study for a in (*borrowed, *current.values()) if name not in a.traits]:
+            problems.add(
+                file.place("covariates"),
+                f"the data give no {quoted(name)} for {listed(map(quoted, dict.fromkeys(lacking)))}"
+                ". Fill it in, or exclude the trial.",
+            )
+
+
+def role_notes(arms: Sequence[ArmRecord], given: StudyFile) -> list[str]:
+    notes = []
+    if [arm.arm for arm in arms if arm.role == "current"] == ["treatment"]:
+        notes.append(
+            f"{quoted(given.current)} has no control arm, so it is analysed as a single-arm trial."
+        )
+    if unused := [quoted(arm.study) for arm in arms if arm.role == "unused"]:
+        notes.append(
+            f"Only controls are borrowed, so not the treated patients of {listed(unused)}."
+        )
+    controls = [arm for arm in arms if arm.role == "historical" and arm.arm == "control"]
+    for arm in controls if given.level == "summary" else ():
+        counts = [name for name in ("n", "events") if name in arm.values]
+        others = [other for other in controls if other is not arm]
+        sums = [sum(other.values[name] for other in others) for name in counts]
+        if len(others) > 1 and sums == [arm.values[name] for name in counts]:
+            notes.append(
+                f"{quoted(arm.study)} is exactly the sum of the other historical arms. If it is "
+                "their total, delete it: its patients are counted twice."
+            )
+    return notes

@@ -1,0 +1,77 @@
+"""Where the data are, and how to read them."""
+
+import codecs
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from dynborrow.study.sections.base import AnyCase, Name, Section, Several
+
+
+def _text_codec(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"'{name}' is no known encoding. Try utf-8, cp1252 or cp1251.") from None
+    return codecs.lookup(name).name
+
+
+def _decimal_word(given: Any) -> Any:
+    return {".": "point", ",": "comma"}.get(given, given) if isinstance(given, str) else given
+
+
+class Reading(Section):
+    """Keys that hold for every file at the top level, or for one file inside `data`."""
+
+    columns: dict[str, Several[str]] = Field(
+        default={}, description="Your headings and what they stand for, as in `{AVAL: time}`."
+    )
+    arms: dict[str, Several[str]] = Field(
+        default={}, description="Your arm names, each as `control`, `treatment` or `ignore`."
+    )
+    filter: dict[str, Several[str]] = Field(
+        default={}, description="Keep only the rows with these values, as in `{PARAMCD: OS}`."
+    )
+    sheet: str | None = Field(
+        default=None, description="The sheet of a workbook, by name or number."
+    )
+    encoding: Annotated[str, AfterValidator(_text_codec)] | None = Field(
+        default=None, description="The encoding of a text or SAS file. Detected if left out."
+    )
+    decimal: (
+        Annotated[Literal["point", "comma"], AnyCase, BeforeValidator(_decimal_word)] | None
+    ) = Field(
+        default=None, description="The decimal mark. Needed only where 1,234 could be either."
+    )
+    missing_codes: Several[str] | None = Field(
+        default=None,
+        description="What marks a missing value, in place of NA, N/A, NaN and the like.",
+    )
+
+
+class DataFile(Reading):
+    """One entry of `data`."""
+
+    file: str = Field(min_length=1, description="The path, relative to the study file.")
+    study: Name | None = Field(
+        default=None, description="The trial that all rows of this file are from."
+    )
+    arm: Annotated[Literal["control", "treatment"], AnyCase] | None = Field(
+        default=None, description="The arm of all rows, for a file with no arm column."
+    )
+
+    def under(self, shared: Reading) -> "DataFile":
+        """This entry, with the top-level keys filling in those that it leaves out."""
+        inherited = Reading.model_fields.keys() - self.model_fields_set
+        return self.model_copy(update={key: getattr(shared, key) for key in inherited})
+
+
+def as_files(given: Any) -> Any:
+    """`data` is a path, an entry, a list of either, or a mapping from trials to either."""
+
+    def entry(item: Any) -> Any:
+        return item if isinstance(item, dict) else {"file": item}
+
+    if isinstance(given, dict) and not given.keys() & DataFile.model_fields.keys():
+        return [{"study": study, **entry(item)} for study, item in given.items()]
+    return [entry(item) for item in (given if isinstance(given, list) else [given])]

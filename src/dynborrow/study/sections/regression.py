@@ -1,0 +1,74 @@
+"""The keys that apply to patient-level data only."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from dynborrow.regression import settings
+from dynborrow.study.sections.base import AnyCase, Name, Options, Section, Several, as_mapping
+
+Model = Literal["logistic", "linear", "poisson", "negative-binomial", "piecewise-exponential"]
+
+
+class Propensity(Section):
+    """The model for being in the current trial."""
+
+    covariates: Several[Name] | None = Field(
+        default=None, description="The score's covariates. By default those of the regression."
+    )
+    strata: int = Field(
+        default=settings.Propensity.strata, ge=1, le=50, description="For stratification."
+    )
+    caliper: float = Field(
+        default=settings.Propensity.caliper,
+        gt=0,
+        description="For matching, in SDs of the score's logit.",
+    )
+
+
+class Sampler(Section):
+    """How long to sample."""
+
+    effective_draws: int = Field(
+        default=settings.Sampler.effective_draws,
+        ge=100,
+        le=1_000_000,
+        description="Stop at this many effective draws of the effect.",
+    )
+    max_draws: int = Field(
+        default=settings.Sampler.max_draws,
+        ge=100,
+        le=20_000_000,
+        description="Give up at this many draws.",
+    )
+    seed: int = Field(default=settings.Sampler.seed, ge=0, description="The random seed.")
+
+
+class RegressionKeys(Section):
+    model: Annotated[Model, AnyCase] | None = Field(
+        default=None, description="The regression. By default it follows from the endpoint."
+    )
+    categorical: Annotated[dict[Name, str | None], BeforeValidator(as_mapping)] = Field(
+        default={},
+        description="Covariates to treat as categories, each with its reference level or none.",
+    )
+    intervals: Annotated[int, Field(ge=1, le=50)] | list[Annotated[float, Field(gt=0)]] = Field(
+        default=5,
+        description="For survival: the number of intervals of constant hazard, or their cuts.",
+    )
+    share: Several[Name] | None = Field(
+        default=None, description="Borrow only these parameters. By default all are borrowed."
+    )
+    priors: Options = Field(
+        default={}, description="Priors for coefficients, as in `{age: {normal: [0, 1]}}`."
+    )
+    missing: Annotated[Literal["refuse", "drop"], AnyCase] = Field(
+        default="refuse", description="What to do with patients who have a missing value."
+    )
+    estimand: Annotated[settings.Estimand, AnyCase] | None = Field(
+        default=None, description="The effect given the covariates, or averaged over them."
+    )
+    propensity: Propensity = Field(default_factory=Propensity, description="The propensity score.")
+    sampler: Sampler = Field(
+        default_factory=Sampler, description="The sampler's precision and seed."
+    )

@@ -1,0 +1,115 @@
+"""The columns of one file as text, with each row's place in the file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynborrow.study.names import tidy
+from dynborrow.study.problems import Problems, quoted
+
+Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+ROWS_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Column:
+    """Each distinct text once, so that work on a million rows is work on few texts."""
+
+    heading: str
+    texts: NDArray[Any]
+    codes: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, heading: str, cells: Sequence[str]) -> "Column":
+        index = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+        codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
+        return cls(heading, np.array(list(map(tidy, index)), np.dtypes.StringDType()), codes)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Column"]) -> "Column":
+        starts = np.cumsum([0, *(len(part.texts) for part in parts[:-1])], dtype=np.int32)
+        codes = np.concatenate([p.codes + start for p, start in zip(parts, starts, strict=True)])
+        return cls(parts[0].heading, np.concatenate([part.texts for part in parts]), codes)
+
+    def __getitem__(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(self.texts.tolist()))
+
+    def map(self, function: Callable[[str], Any], dtype: Any = bool) -> NDArray[Any]:
+        results = np.fromiter(map(function, self.texts.tolist()), dtype, len(self.texts))
+        return results[self.codes]
+
+    def identities(self) -> NDArray[np.int64]:
+        """A number for each row, the same where the text is."""
+        numbers: dict[str, int] = {}
+        return self.map(lambda text: numbers.setdefault(text, len(numbers)), np.int64)
+
+    def renamed(self, function: Callable[[str], str]) -> "Column":
+        texts = np.array(list(map(function, self.texts.tolist())), self.texts.dtype)
+        return replace(self, texts=texts)
+
+    def take(self, keep: Mask) -> "Column":
+        used, codes = np.unique(self.codes[keep], return_inverse=True)
+        return Column(self.heading, self.texts[used], codes.astype(np.int32))
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns under the reader's names. Problems and notes are shared by all files of a study."""
+
+    name: str
+    rows: NDArray[np.int64]
+    columns: dict[str, Column]
+    problems: Problems
+    notes: list[str]
+    headings: Sequence[str]
+    point_expected: bool
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def first_rows(self, one: str, other: str) -> list[int]:
+        """The first row of each pair of texts in two columns."""
+        first, second = self.columns[one], self.columns[other]
+        pairs = first.identities() * len(second.texts) + second.identities()
+        return sorted(np.unique(pairs, return_index=True)[1].tolist())
+
+    def place(self, row: int, column: str | None = None) -> str:
+        place = f"{self.name}, row {self.rows[row]}"
+        heading = self.columns[column].heading if column in self.columns else ""
+        return f"{place}, column {quoted(heading)}" if heading else place
+
+    def flag(self, wrong: Mask, column: str, message: str | Callable[[int], str]) -> None:
+        """Adds a problem for each marked row, and counts the rest where there are very many."""
+        rows = np.flatnonzero(wrong).tolist()
+        for row in rows[:ROWS_LISTED]:
+            self.problems.add(
+                self.place(row, column), message(row) if callable(message) else message
+            )
+        if len(rows) > ROWS_LISTED:
+            more = f"likewise, and so in {len(rows):,} rows in all."
+            self.problems.add(self.place(rows[ROWS_LISTED], column), more)
+
+    def refuse(self, wrong: Mask, column: str, why: str) -> None:
+        """As `flag`, with a sentence that starts with the cell."""
+        self.flag(wrong, column, lambda row: f"{quoted(self.columns[column][row])} {why}")
+
+    def take(self, keep: Mask) -> "Table":
+        if keep.all():
+            return self
+        columns = {name: column.take(keep) for name, column in self.columns.items()}
+        return replace(self, rows=self.rows[keep], columns=columns)
+
+    def with_column(self, name: str, column: Column) -> "Table":
+        return replace(self, columns={**self.columns, name: column})
+
+    def with_constant(self, name: str, text: str) -> "Table":
+        texts = np.array([text], np.dtypes.StringDType())
+        return self.with_column(name, Column("", texts, np.zeros(len(self), np.int32)))
