@@ -1,6 +1,6 @@
 """The table of patients, and its missing values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +28,19 @@ class Patients:
     outcome: NDArray[np.float64]
     exposure: NDArray[np.float64]
     covariates: Mapping[str, Column] = field(default_factory=dict)
+
+    @classmethod
+    def join(cls, parts: Sequence["Patients"]) -> "Patients":
+        return cls(
+            np.concatenate([part.study for part in parts]),
+            np.concatenate([part.treated for part in parts]),
+            np.concatenate([part.outcome for part in parts]),
+            np.concatenate([part.exposure for part in parts]),
+            {
+                name: np.concatenate([part.covariates[name] for part in parts])
+                for name in parts[0].covariates
+            },
+        )
 
     def __len__(self) -> int:
         return len(self.study)

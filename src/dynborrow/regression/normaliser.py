@@ -1,0 +1,119 @@
+"""The power prior's normalising constant C(w), as a function of all the trials' weights.
+
+C(w) is the integral of the initial prior times each historical likelihood to the power of its
+weight (the review, section 3.1.3). A grid over the weights would grow exponentially with the
+number of trials. Instead, Laplace's approximation is computed afresh for every proposed w. Its
+error depends on little but how many patients' worth of each trial is borrowed, so importance
+sampling at a few dozen weights is enough to learn a correction for all of them.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import gammaln
+
+from dynborrow.regression.laplace import cholesky, correction, find_modes, log_determinant
+from dynborrow.regression.product import Given, Product
+from dynborrow.regression.proposal import Random
+from dynborrow.regression.terms import Array, Linear
+
+_KNOTS = 10.0 ** np.array([-6, -4, -3, -2, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3])
+_BUMPS = np.arange(-1.5, 2.1, 0.2)
+_PENALTIES = 10.0 ** np.arange(-1, 5, 0.5)
+
+
+def is_conjugate(product: Product) -> bool:
+    """Whether this is a linear model with one residual SD and a normal-inverse-gamma prior."""
+    linear = all(isinstance(factor.term, Linear) for factor in product.factors)
+    return linear and len({factor.columns[-1] for factor in product.factors}) == 1
+
+
+def closed_form(product: Product, weights: Array) -> Array:
+    """The log integral of a conjugate product: normal in the coefficients, then gamma."""
+    size = len(product.start)
+    gram, count = np.zeros((len(weights), size, size)), np.zeros(len(weights))
+    for factor in product.factors:
+        term, columns = factor.term, factor.columns
+        assert isinstance(term, Linear)
+        # Residuals take the dispersion's place, and lose no digits when the mean dwarfs the SD.
+        residual = term.outcome - term.design @ product.start[columns[:-1]]
+        rows, power = np.column_stack([term.design, residual]), factor.power(weights)
+        gram[:, columns[:, None], columns] += power[:, None, None] * (rows.T @ rows)
+        count += power * term.size
+    order = np.argsort(np.arange(size) == columns[-1], kind="stable")
+    root = cholesky(gram[:, order[:, None], order])
+    shape, squares = (count - size + 1) / 2, root[:, -1, -1] ** 2
+    normal = (size - 1) / 2 * np.log(2 * np.pi) - log_determinant(root[:, :-1, :-1])
+    return np.asarray(normal + gammaln(shape) - shape * np.log(squares / 2) - np.log(2))
+
+
+def log_integral(product: Product, weights: Array) -> Array:
+    """The corrected approximation, with one set of points so that it is smooth in the weights."""
+    if is_conjugate(product):
+        return closed_form(product, weights)
+    given = Given(weights)
+    modes = find_modes(product, given, 1e-10)
+    return modes.log_integral + correction(product, given, modes, np.zeros(len(given), np.intp))[0]
+
+
+@dataclass(frozen=True)
+class Normaliser:
+    """`sizes` are the trials' patients. `error` is the cross-validated RMS error of log C(w)."""
+
+    product: Product
+    sizes: Array
+    coefficients: Array | None = None
+    error: float = 0.0
+
+    @property
+    def exact(self) -> bool:
+        return is_conjugate(self.product)
+
+    def __call__(self, weights: Array) -> Array:
+        if self.exact:
+            return closed_form(self.product, weights)
+        laplace = find_modes(self.product, Given(weights)).log_integral
+        if self.coefficients is None:
+            return laplace
+        return laplace + self._basis(weights) @ self.coefficients
+
+    def _basis(self, weights: Array) -> Array:
+        """Functions of the patients borrowed, in all and from each trial.
+
+        Steps that decay as 1 / n follow the trend. Bumps follow the kinks of Laplace's error
+        where a handful of patients compete with the prior.
+        """
+        borrowed = weights * self.sizes
+        borrowed = np.column_stack([borrowed.sum(axis=1), borrowed])[:, :, None]
+        steps = _KNOTS / (_KNOTS + borrowed)
+        distance = (np.log10(np.maximum(borrowed, 1e-9)) - _BUMPS) / 0.2
+        bumps = np.exp(-(distance**2) / 2) / (1 + borrowed / 5)
+        both = np.concatenate([steps, bumps], axis=2)
+        both[:, 1:] /= 4
+        return np.column_stack([np.full(len(weights), 10.0), both.reshape(len(weights), -1)])
+
+    def corrected(self, typical: Array, random: Random) -> "Normaliser":
+        """Learn the correction at weights typical of the posterior, and at others around them."""
+        if self.exact:
+            return self
+        least = -np.log(30 * self.sizes.sum())
+        factor = np.exp(random.uniform(least, 1, (len(typical), 1)))
+        scaled = np.where(random.rand(*typical.shape) < 0.8, factor, 1.0)
+        weights = np.vstack([typical, np.minimum(typical * scaled, 1), np.ones(len(self.sizes))])
+        given = Given(weights)
+        modes = find_modes(self.product, given)
+        gaps, noise = correction(self.product, given, modes, np.arange(len(weights)))
+        coefficients, residuals = _ridge(self._basis(weights) / noise[:, None], gaps / noise)
+        error = np.sqrt(np.mean((residuals * noise)[: len(typical)] ** 2))
+        return replace(self, coefficients=coefficients, error=float(error))
+
+
+def _ridge(basis: Array, values: Array) -> tuple[Array, Array]:
+    """Coefficients under the penalty that predicts best, and each point's residual if left out."""
+    left, singular, right = np.linalg.svd(basis, full_matrices=False)
+    projected, fits = left.T @ values, []
+    for penalty in _PENALTIES:
+        kept = singular**2 / (singular**2 + penalty)
+        residuals = (values - left @ (kept * projected)) / (1 - left**2 @ kept)
+        fits.append((right.T @ (singular / (singular**2 + penalty) * projected), residuals))
+    return min(fits, key=lambda fit: float(np.abs(fit[1]).sum()))

@@ -1,0 +1,108 @@
+"""Propensity scores for being in the current trial, and the patient weights that they give.
+
+Each historical trial is compared with the whole current trial by a logistic regression on the
+covariates alone. Every adjustment ends as a weight on each historical patient's likelihood, so it
+combines with any prior and leaves the meaning of the effect as it was.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynborrow.regression.laplace import find_modes
+from dynborrow.regression.models import MODELS, Observations
+from dynborrow.regression.product import Factor, Given, Product
+from dynborrow.regression.proposal import effective_count
+from dynborrow.regression.settings import Adjustment, Propensity
+from dynborrow.regression.terms import Array, Gaussian
+
+# Wide enough to leave the maximum likelihood as it is, but finite when the trials do not overlap.
+_PRIOR_SD = 10.0
+_TIE_DECIMALS = 9
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Logits of the probability of being in the current trial."""
+
+    current: Array
+    historical: Array
+
+
+def fit_scores(current: Array, historical: Array) -> Scores:
+    """From the two trials' covariate matrices. No outcome is within this function's reach."""
+    count = len(current) + len(historical)
+    design = np.column_stack([np.ones(count), np.vstack([current, historical])])
+    member = (np.arange(count) < len(current)).astype(float)
+    term = MODELS["logistic"].term(Observations(design, member, np.ones(count), np.ones(count)))
+    size = design.shape[1]
+    prior = Gaussian(np.zeros(size), np.full(size, _PRIOR_SD))
+    product = Product((Factor(term, np.arange(size)), Factor(prior, np.arange(size))), prior.mean)
+    coefficients = find_modes(product, Given(np.empty((1, 0))), 1e-12).points[0]
+    logits = np.round(design @ coefficients, _TIE_DECIMALS)
+    return Scores(logits[: len(current)], logits[len(current) :])
+
+
+def _worth(weights: Array) -> Array:
+    """Weights that sum to their effective size, so that uneven weights claim no false precision."""
+    return weights * effective_count(weights) / weights.sum() if weights.any() else weights
+
+
+def _weighting(scores: Scores, _: Propensity) -> Array:
+    """The odds of being in the current trial."""
+    return _worth(np.exp(scores.historical - scores.historical.max()))
+
+
+def _stratification(scores: Scores, settings: Propensity) -> Array:
+    """Each stratum of the score gets the share that it has in the current trial.
+
+    Strata are cut at the current trial's quantiles. Patients outside its range get no weight.
+    """
+    cuts = np.quantile(scores.current, np.arange(1, settings.strata) / settings.strata)
+    inside = (scores.current.min() <= scores.historical) & (
+        scores.historical <= scores.current.max()
+    )
+    stratum = np.searchsorted(cuts, scores.historical)
+    wanted = np.bincount(np.searchsorted(cuts, scores.current), minlength=settings.strata)
+    found = np.bincount(stratum[inside], minlength=settings.strata)
+    return _worth(np.where(inside, (wanted / np.maximum(found, 1))[stratum], 0.0))
+
+
+def _matching(scores: Scores, settings: Propensity) -> Array:
+    """One to one, nearest first from the highest score down, within the caliper.
+
+    Historical patients with equal scores share their matches, so the order of rows has no say.
+    """
+    caliper = settings.caliper * np.sqrt((scores.current.var() + scores.historical.var()) / 2)
+    distinct, place, available = np.unique(
+        scores.historical, return_inverse=True, return_counts=True
+    )
+    values, unused = distinct.tolist(), list(range(len(distinct)))
+    taken = np.zeros(len(distinct))
+    for score in np.sort(scores.current)[::-1].tolist():
+        if not values:
+            break
+        right = min(bisect_left(values, score), len(values) - 1)
+        near = right - 1 if right and score - values[right - 1] < values[right] - score else right
+        if abs(values[near] - score) <= caliper:
+            taken[unused[near]] += 1
+            if taken[unused[near]] == available[unused[near]]:
+                del values[near], unused[near]
+    return np.asarray((taken / available)[place])
+
+
+ADJUSTMENTS: dict[Adjustment, Callable[[Scores, Propensity], Array]] = {
+    "weighting": _weighting,
+    "stratification": _stratification,
+    "matching": _matching,
+}
+
+
+def standardised_differences(current: Array, historical: Array, weights: Array) -> Array:
+    """Current minus weighted historical means, over the pooled SD before any weighting."""
+    spread = np.sqrt((current.var(axis=0) + historical.var(axis=0)) / 2)
+    difference = current.mean(axis=0) - weights @ historical / weights.sum()
+    # A column that is constant within both trials is compared in its own units.
+    return np.asarray(difference / np.where(spread > 1e-12, spread, 1.0))
