@@ -9,6 +9,7 @@ from dynborrow.study.sections.base import AnyCase, Name, Options, Section, Sever
 from dynborrow.study.sections.data import DataFile, Reading, as_files
 from dynborrow.study.sections.design import Design
 from dynborrow.study.sections.methods import MethodEntry
+from dynborrow.study.sections.plan import PlanKeys
 from dynborrow.study.sections.regression import RegressionKeys
 from dynborrow.study.sections.success import Success
 
@@ -86,5 +87,5 @@ class MainKeys(Section):
     )
 
 
-class StudyFile(RegressionKeys, Reading, MainKeys):
+class StudyFile(PlanKeys, RegressionKeys, Reading, MainKeys):
     """All groups of keys stand side by side at the top level."""

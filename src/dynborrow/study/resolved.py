@@ -18,7 +18,7 @@ FORMAT = "dynborrow-study"
 VERSION = 1
 
 Role = Literal["historical", "current", "excluded", "unused"]
-SourceKind = Literal["study", "summary", "patients", "prior"]
+SourceKind = Literal["study", "summary", "patients", "prior", "lock"]
 
 
 @dataclass(frozen=True)

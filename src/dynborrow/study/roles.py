@@ -61,7 +61,9 @@ def match_names(
             file.place("exclude"),
             f"{quoted(current)} is both the current trial and excluded. Take it off this list.",
         )
-    return given.model_copy(update={"current": current, "exclude": exclude})
+    compared = {matched(n, "comparability", n): how for n, how in given.comparability.items()}
+    names = {"current": current, "exclude": exclude, "comparability": compared}
+    return given.model_copy(update=names)
 
 
 def assign_roles(arms: Sequence[ArmRecord], given: StudyFile) -> tuple[ArmRecord, ...]:
