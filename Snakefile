@@ -1,1 +1,27 @@
-"""The dynborrow workflow."""
+"""From tables of trials to finished reports. docs/workflow.md explains how the rules fit together."""
+
+from dynborrow.workflow.session import Session
+
+session = Session(workflow, config)
+
+
+workdir: session.request.work
+
+
+include: "rules/common.smk"
+include: "rules/ingest.smk"
+include: "rules/fit.smk"
+include: "rules/ess.smk"
+include: "rules/figures.smk"
+include: "rules/report.smk"
+include: "rules/publish.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        session.open(),
+
+
+onstart:
+    session.withdraw_stale()

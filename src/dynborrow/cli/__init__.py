@@ -14,7 +14,7 @@ from dynborrow.errors import InputError, NumericalError
 from dynborrow.workflow.errors import RunError
 
 # In the order of --help.
-COMMANDS: list[str] = ["init", "check"]
+COMMANDS = ["init", "check", "run", "lock", "bundle", "verify", "build"]
 
 app = typer.Typer(
     add_completion=False,

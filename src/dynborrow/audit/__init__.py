@@ -1,0 +1,1 @@
+"""The audit trail: what made each file, and the means for a reviewer to check it."""

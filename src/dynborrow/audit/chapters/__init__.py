@@ -1,0 +1,1 @@
+"""The chapters and appendices that the audit trail adds to a study's report."""

@@ -1,0 +1,111 @@
+"""The plan's main points, its lock, and every deviation from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
+
+from dynborrow.audit.chapters.sources import MISSING
+from dynborrow.audit.deviations import Deviation, idle_reasons, in_words
+from dynborrow.document.model import Block, Column, Facts, Listing, Note, Paragraph, Section, Table
+from dynborrow.document.numbers import counted
+from dynborrow.document.sheets import Sheet
+from dynborrow.document.text import Text, code, listed, prose
+from dynborrow.study.resolved import Study
+
+
+def deviations_sheet(found: Sequence[Deviation]) -> Sheet:
+    return Sheet(["item", "planned", "now", "reason"], [astuple(each) for each in found])
+
+
+def deviations_warning(found: Sequence[Deviation]) -> Text:
+    unexplained = sum(not each.reason for each in found)
+    return prose(
+        "This analysis departs from its locked plan in {count}{without}. See [table:deviations].",
+        count=counted(len(found), "item"),
+        without=f", {unexplained} of them with no reason given" if unexplained else "",
+    )
+
+
+def plan_section(
+    study: Study, plan: Mapping[str, Any], digest: str | None, found: Sequence[Deviation]
+) -> Section:
+    """`plan` is the locked plan if there is a `digest`, and otherwise the study as it stands."""
+    blocks: list[Block] = [*_status(study, plan, digest)]
+    if digest or study.planned:
+        blocks.append(Facts(_main_points(plan)))
+    if digest:
+        blocks.append(_deviations(found) if found else Paragraph(_no_deviation(study)))
+    if idle := idle_reasons(list(found), study.settings["deviations"]):
+        names = listed([code(name) for name in idle])
+        text = prose(
+            "The study file gives a reason for {names}, but there is no such deviation.",
+            names=names,
+        )
+        blocks.append(Note(text, tone="caution"))
+    title = "The plan" if study.planned and not found else "The plan, and deviations from it"
+    return Section(title, blocks, "plan")
+
+
+def _status(study: Study, plan: Mapping[str, Any], digest: str | None) -> list[Block]:
+    if not digest:
+        text = (
+            "This plan is not locked yet. `dynborrow lock` freezes it under a digest that a "
+            "protocol can quote."
+            if study.planned
+            else "No plan was locked, so this report cannot show which choices were made before "
+            "the results were known."
+        )
+        return [Paragraph(prose(text))]
+    blocks: list[Block] = [
+        Paragraph(
+            "The settings and the historical data are locked under this SHA-256 digest. It does "
+            "not show when: compare it with the digest in a dated document, such as the protocol."
+        ),
+        Listing(digest),
+    ]
+    if plan["settings"]["current"] is not None:
+        text = "The new trial's results were already in the data when this plan was locked."
+        blocks.append(Note(text, tone="caution"))
+    return blocks
+
+
+def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
+    def analysis(method: Mapping[str, Any]) -> str:
+        named = {} if method["label"] == method["name"] else {"method": method["name"]}
+        options = {k: v for k, v in (named | method["options"]).items() if v is not None}
+        words = "; ".join(f"{key} {in_words(value, True)}" for key, value in options.items())
+        return method["label"] + (f" ({words})" if words else "")
+
+    settings, (primary, *others) = plan["settings"], plan["methods"]
+    used = dict.fromkeys(arm["study"] for arm in plan["arms"] if arm["role"] == "historical")
+    design = settings["design"]
+    return [
+        ("Borrowed from", listed(list(used)) if used else "no trial"),
+        ("Primary analysis", analysis(primary)),
+        ("Effect", in_words(settings["effect"])),
+        ("Success rule", in_words(settings["success"])),
+        (
+            "Size",
+            in_words({k: design[k] for k in design if k.startswith("n_")}) if design else MISSING,
+        ),
+        (
+            "Sensitivity analyses",
+            listed([analysis(other) for other in others]) if others else MISSING,
+        ),
+    ]
+
+
+def _no_deviation(study: Study) -> str:
+    if study.planned:
+        return "Nothing has changed since the plan was locked."
+    return "There is no deviation: apart from the new trial's results, nothing has changed."
+
+
+def _deviations(found: Sequence[Deviation]) -> Table:
+    return Table(
+        "deviations",
+        "Every change since the plan was locked, with the reason that the study file gives.",
+        [Column(heading, "left") for heading in ("Item", "Planned", "Now", "Reason")],
+        [[each.item, each.planned, each.now, each.reason or MISSING] for each in found],
+        source="tables/deviations.csv",
+    )

@@ -1,0 +1,110 @@
+"""What has changed since the plan was locked, and the reasons that the user gives."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+# How many levels of a setting are named one by one. Below them, a value is shown whole.
+_DEPTHS = {"methods": 2, "data": 2, "comparability": 2, "initial_prior": 0}
+_UNTITLED = "Planned trial"
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """`item` is a dotted name such as methods.map.tau. An empty `reason` was not given."""
+
+    item: str
+    planned: str
+    now: str
+    reason: str = ""
+
+
+def deviations(
+    locked: Mapping[str, Any], present: Mapping[str, Any], reasons: Mapping[str, str]
+) -> list[Deviation]:
+    """Both plans are as `plan_of` gives them. A reason for an item covers what lies below it."""
+    if locked["settings"]["current"] is None:
+        present = _before_the_trial(present, locked["settings"]["title"] == _UNTITLED)
+    old, new = _items(locked), _items(present)
+    shared = old["methods"].keys() & new["methods"].keys()
+    for items in (old, new):
+        items["method_order"] = [label for label in list(items["methods"])[1:] if label in shared]
+    if old["primary"] != new["primary"]:
+        new["method_order"] = old["method_order"]
+    return [
+        Deviation(item, in_words(before), in_words(after), _reason(item, reasons))
+        for key in old | new
+        for item, before, after in _changes(key, old.get(key), new.get(key), _DEPTHS.get(key, 1))
+    ]
+
+
+def idle_reasons(found: list[Deviation], reasons: Mapping[str, str]) -> list[str]:
+    """The items under `deviations` that name no change, perhaps because they are misspelt."""
+    return [name for name in reasons if not any(_covers(name, each.item) for each in found)]
+
+
+def _before_the_trial(plan: Mapping[str, Any], untitled: bool) -> dict[str, Any]:
+    current = plan["settings"]["current"]
+    settings = {**plan["settings"], "current": None}
+    if untitled and settings["title"] == current:
+        settings["title"] = _UNTITLED
+    return {
+        **plan,
+        "settings": settings,
+        "arms": [arm for arm in plan["arms"] if arm["role"] != "current"],
+        "patients": {name: rows for name, rows in plan["patients"].items() if name != current},
+    }
+
+
+def _items(plan: Mapping[str, Any]) -> dict[str, Any]:
+    data: dict[str, dict[str, Any]] = {}
+    for arm in plan["arms"]:
+        data.setdefault(arm["study"], {})[arm["arm"]] = arm["values"] | arm["traits"]
+    for trial, digest in plan["patients"].items():
+        data.setdefault(trial, {})["patients"] = f"rows with SHA-256 {digest[:16]}…"
+    methods = {
+        method["label"]: {"name": method["name"], "propensity": method["propensity"]}
+        | method["options"]
+        for method in plan["methods"]
+    }
+    # An exclusion without a reason is still an exclusion.
+    exclude = {name: why or "excluded" for name, why in plan["settings"]["exclude"].items()}
+    primary = plan["methods"][0]["label"]
+    return {
+        "primary": primary,
+        "methods": methods,
+        **plan["settings"],
+        "exclude": exclude,
+        "data": data,
+    }
+
+
+def _changes(item: str, old: Any, new: Any, depth: int) -> Iterator[tuple[str, Any, Any]]:
+    if depth and isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(f"{item}.{key}", old.get(key), new.get(key), depth - 1)
+    elif in_words(old) != in_words(new) and old != new:
+        yield item, old, new
+
+
+def _covers(name: str, item: str) -> bool:
+    return f"{item}.".casefold().startswith(f"{name}.".casefold())
+
+
+def _reason(item: str, reasons: Mapping[str, str]) -> str:
+    return reasons.get(max((n for n in reasons if _covers(n, item)), key=len, default=""), "")
+
+
+def in_words(value: Any, nested: bool = False) -> str:
+    """A setting as a reader would write it: half-normal 0.5, or normal (0, 2)."""
+    if isinstance(value, dict):
+        parts = [f"{k} {in_words(v, True)}" for k, v in value.items() if v is not None]
+    elif isinstance(value, list | tuple):
+        parts = [in_words(part, True) for part in value]
+    elif isinstance(value, bool):
+        return "yes" if value else "no"
+    else:
+        text = "none" if value is None else str(value)
+        return text.removesuffix(".0") if isinstance(value, float) else text
+    text = ", ".join(parts) or "none"
+    return f"({text})" if nested and len(parts) > 1 else text

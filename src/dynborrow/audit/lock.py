@@ -1,0 +1,107 @@
+"""The locked plan: every setting with its defaults resolved, and the data, under one digest."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dynborrow.audit.files import json_bytes, read_stamped, replacing, stamped, value_digest
+from dynborrow.errors import InputError
+from dynborrow.study.resolved import ArmRecord, MethodSpec, Study
+
+if TYPE_CHECKING:
+    from dynborrow.regression.patients import Patients
+
+VERSION = 1
+
+
+def lock_path(study_file: Path) -> Path:
+    return study_file.with_suffix(".lock")
+
+
+def plan_of(study: Study) -> dict[str, Any]:
+    """All that decides the analysis. How the files were laid out or read is no part of it."""
+    from dynborrow.study.engine import resolved_options
+
+    return {
+        "settings": {key: value for key, value in study.settings.items() if key != "deviations"},
+        "methods": [
+            asdict(replace(spec, options=resolved_options(study, spec))) for spec in study.methods
+        ],
+        "arms": [asdict(arm) for arm in sorted(study.arms, key=lambda arm: (arm.study, arm.arm))],
+        "patients": patient_digests(study),
+    }
+
+
+def patient_digests(study: Study) -> dict[str, str]:
+    if (patients := study.patients) is None:
+        return {}
+    return {
+        name: _rows_digest(patients.select(patients.study == name)) for name in patients.studies
+    }
+
+
+def _rows_digest(patients: "Patients") -> str:
+    """A digest of one trial's rows, in whatever order they come."""
+    import numpy as np
+
+    names = sorted(patients.covariates)
+    columns = [patients.treated, patients.outcome, patients.exposure]
+    levels = {}
+    for name in names:
+        column = patients.covariates[name]
+        if column.dtype.kind == "U":
+            words, column = np.unique(column, return_inverse=True)
+            levels[name] = words.tolist()
+        columns.append(column)
+    # Missing values and zeros have more than one bit pattern each.
+    table = np.nan_to_num(np.array(columns, dtype=float), nan=np.inf) + 0.0
+    rows = table[:, np.lexsort(table)].astype("<f8").tobytes()
+    return value_digest([names, levels, hashlib.sha256(rows).hexdigest()])
+
+
+def make_lock(plan: Mapping[str, Any]) -> dict[str, Any]:
+    return stamped("lock", VERSION, {"digest": value_digest(plan), "plan": plan})
+
+
+def write_lock(lock: Mapping[str, Any], path: Path, replace_old: bool = False) -> Path | None:
+    """Returns where an older, different lock was kept."""
+    kept = None
+    if path.exists() and (old := read_lock(path))["digest"] != lock["digest"]:
+        if not replace_old:
+            raise InputError(
+                f"{path} already locks a different plan. `dynborrow run` lists the changes as "
+                "deviations. To amend the plan itself, add --replace: the digest will change, "
+                "and the old lock is kept."
+            )
+        kept = path.with_stem(f"{path.stem}-{old['digest'][:12]}")
+        with replacing(kept) as draft:
+            draft.write_bytes(path.read_bytes())
+    with replacing(path) as draft:
+        draft.write_bytes(json_bytes(lock))
+    return kept
+
+
+def read_lock(path: Path) -> dict[str, Any]:
+    lock = read_stamped(path, "lock", VERSION)
+    try:
+        sound = lock == make_lock(lock["plan"]) and bool(locked_study(lock).methods)
+    except (KeyError, TypeError, ValueError):
+        sound = False
+    if not sound:
+        raise InputError(
+            f"{path} does not match its own digest: it was edited or damaged. Put back the file "
+            "that `dynborrow lock` wrote, and make changes in the study file."
+        )
+    return lock
+
+
+def locked_study(lock: Mapping[str, Any]) -> Study:
+    """The study as it stood before the trial, from which the plan is typeset."""
+    plan = lock["plan"]
+    return Study(
+        settings={**plan["settings"], "current": None, "deviations": {}},
+        arms=tuple(ArmRecord(**arm) for arm in plan["arms"] if arm["role"] != "current"),
+        methods=tuple(MethodSpec(**method) for method in plan["methods"]),
+    )

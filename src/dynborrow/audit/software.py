@@ -1,0 +1,104 @@
+"""Which software is running: our own source by its digest, the rest by version."""
+
+import hashlib
+import platform
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import PackageNotFoundError, requires, version
+from pathlib import Path
+from typing import Any
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from dynborrow.audit.files import files_in, value_digest
+from dynborrow.resources import PACKAGE, ROOT
+
+_WORKFLOW = ("Snakefile", "rules", "scripts", "templates")
+# Editing these cannot change a fit, so it need not repeat one.
+PRESENTATION = ("audit", "cli", "document", "report", "reproduce", "teach", "templates")
+
+
+def source_files(parts: Iterable[str] = _WORKFLOW) -> dict[str, Path]:
+    """The package and these shipped parts, each file by its path in the repository."""
+    files = {
+        f"src/dynborrow/{file.relative_to(PACKAGE).as_posix()}": file
+        for file in files_in(PACKAGE)
+        if file.relative_to(PACKAGE).parts[0] != "bundled"
+    }
+    for part in parts:
+        files |= {file.relative_to(ROOT).as_posix(): file for file in files_in(ROOT / part)}
+    return {
+        name: file
+        for name, file in sorted(files.items())
+        if "__pycache__" not in name and not file.name.startswith(".") and file.is_file()
+    }
+
+
+def text_digest(file: Path) -> str:
+    # Git on Windows may change line endings, and that is not another program.
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
+@cache
+def _source_digests() -> dict[str, str]:
+    return {name: text_digest(file) for name, file in source_files().items()}
+
+
+def source_digest(without: Iterable[str] = ()) -> str:
+    """One digest of our source, leaving out the named subpackages or folders."""
+    skipped = tuple(f"{top}{part}/" for part in without for top in ("", "src/dynborrow/"))
+    return value_digest({n: d for n, d in _source_digests().items() if not n.startswith(skipped)})
+
+
+def requirements(package: str, extras: Iterable[str] = ()) -> list[Requirement]:
+    """What an installed package asks for on this machine."""
+    needs = [Requirement(line) for line in requires(package) or []]
+    cases = [{"extra": extra} for extra in ("", *extras)]
+    return [need for need in needs if not need.marker or any(map(need.marker.evaluate, cases))]
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """The installed version of dynborrow and of each package that it asks for."""
+    names = sorted(need.name for need in requirements("dynborrow"))
+    return {name: version(name) for name in ["dynborrow", *names]}
+
+
+def all_package_versions() -> dict[str, str]:
+    """The same, with the packages that those ask for in turn."""
+    found: dict[str, str] = {}
+    pending = [Requirement("dynborrow")]
+    while pending:
+        need = pending.pop()
+        if (name := canonicalize_name(need.name)) not in found:
+            with suppress(PackageNotFoundError):
+                found[name] = version(name)
+                pending += requirements(name, need.extras)
+    return dict(sorted(found.items()))
+
+
+def code_digest(without: Iterable[str] = ()) -> str:
+    """Changes whenever a job might give another result: our source, Python or a package."""
+    return value_digest([source_digest(without), package_versions(), platform.python_version()])
+
+
+@cache
+def software() -> dict[str, Any]:
+    return {
+        "source_sha256": source_digest(),
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "c_library": " ".join(platform.libc_ver()).strip(),
+        "processor_features": _processor_features(),
+        "packages": all_package_versions(),
+    }
+
+
+def _processor_features() -> list[str]:
+    """The vector instructions in use. They decide the last bits of sums and exponentials."""
+    import numpy as np
+
+    config: Any = np.show_config(mode="dicts")
+    return list(config.get("SIMD Extensions", {}).get("found", []))

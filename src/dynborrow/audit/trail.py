@@ -1,0 +1,52 @@
+"""Adds the audit trail's chapters and tables to a study's report."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dynborrow.audit.chapters import plan, sources, traceability
+from dynborrow.audit.deviations import deviations
+from dynborrow.audit.inputs import describe_sources
+from dynborrow.audit.steps import Step
+from dynborrow.document.text import Text, listed, plain, prose
+from dynborrow.report.study import Report
+from dynborrow.study.resolved import Study
+
+
+def with_plan(report: Report, study: Study, plans: Mapping[str, Any]) -> Report:
+    """`plans` holds the `present` plan, and the `lock` if there is one."""
+    lock, document = plans["lock"], report.document
+    stated = lock["plan"] if lock else plans["present"]
+    found = deviations(stated, plans["present"], study.settings["deviations"]) if lock else []
+    chapters = [
+        sources.sources_section(study),
+        plan.plan_section(study, stated, lock and lock["digest"], found),
+    ]
+    warnings: list[Text] = [plan.deviations_warning(found)] if found else []
+    if study.planned and (gaps := sources.gaps(study)):
+        warnings.append(prose("As a plan, this still lacks {gaps}.", gaps=listed(gaps)))
+    tables = {"sources": sources.sources_sheet(study)}
+    if lock:
+        tables["deviations"] = plan.deviations_sheet(found)
+    # A plan opens with its reasons. In the results they follow the findings.
+    before, after = (chapters, []) if study.planned else ([], chapters)
+    document = replace(
+        document,
+        sections=[*before, *document.sections, *after],
+        warnings=[*document.warnings, *warnings],
+        references=sorted([*document.references, sources.REFERENCE], key=plain),
+    )
+    return replace(report, document=document, tables={**report.tables, **tables})
+
+
+def with_traceability(
+    report: Report, study: Study, steps: Sequence[Step], software: Mapping[str, Any]
+) -> Report:
+    """Comes last, since it lists every table and figure before it."""
+    document = report.document
+    appendices = [
+        *document.appendices,
+        traceability.traceability_section(document, steps, describe_sources(study.sources)),
+        traceability.software_section(software, steps),
+    ]
+    return replace(report, document=replace(document, appendices=appendices))

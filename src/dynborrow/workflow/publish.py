@@ -1,0 +1,43 @@
+"""The last job of each product: write its manifest, and deliver its files."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dynborrow.audit import manifest
+from dynborrow.audit.files import discard, files_in, write_json
+from dynborrow.audit.steps import Step, ancestry, digests, step_of
+from dynborrow.workflow.delivery import Delivery
+from dynborrow.workflow.errors import RunError
+
+
+def publish(product: Mapping[str, Any], paths: Sequence[Path], folder: Path, copy: Path) -> None:
+    """Deliver `paths`, as they lie relative to the first. `copy` also receives the manifest."""
+    for path in paths:
+        if step_of(path.as_posix()) is None:
+            raise RunError(f"{path} was not made through perform(), so it cannot be traced")
+    steps = ancestry(paths)
+    _refuse_if_altered(steps)
+    files = {f.relative_to(paths[0].parent).as_posix(): f for path in paths for f in files_in(path)}
+    write_json(copy, manifest.build_manifest(product, files, steps))
+    Delivery(product["product"], folder).deliver(files | {manifest.NAME: copy})
+
+
+def _refuse_if_altered(steps: Sequence[Step]) -> None:
+    """A work file that changed after its job wrote it must not be vouched for."""
+    altered = [step for step in steps if not _is_as_written(step)]
+    for step in altered:
+        for output in step.outputs:
+            discard(Path(output))
+    if altered:
+        raise RunError(
+            f"The work file {altered[0].outputs[0]} was changed after it was made, and has been "
+            "discarded. The same command will make it again"
+        )
+
+
+def _is_as_written(step: Step) -> bool:
+    try:
+        return digests(step.outputs) == step.sha256
+    except FileNotFoundError:
+        return False

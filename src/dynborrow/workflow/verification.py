@@ -1,0 +1,74 @@
+"""Verifies a bundle, a folder of results, or a folder of such folders."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from dynborrow.audit import archive, manifest
+from dynborrow.audit.files import file_digest
+from dynborrow.audit.verify import Finding, check_folder
+from dynborrow.errors import InputError
+from dynborrow.workflow.rerun import Outcome, rerun
+
+
+def verification(
+    target: Path, recompute: bool = False, data: Sequence[Path] = (), cores: int | None = None
+) -> Outcome:
+    def check(folder: Path, damaged: Sequence[str] = ()) -> Outcome:
+        findings = [finding for finding in check_folder(folder) if finding.name not in damaged]
+        findings += [Finding(name, "changed", "the archive is damaged here") for name in damaged]
+        if findings:
+            return Outcome(
+                findings, ["Nothing is recomputed while files are at fault."] * recompute
+            )
+        plan = manifest.read_manifest(folder).get("plan_digest")
+        notes = [f"Locked plan: {plan!s:.64}"] if plan else []
+        outcome = rerun(folder, data, cores) if recompute else Outcome([], [])
+        return Outcome(outcome.findings, notes + outcome.notes)
+
+    if target.is_dir():
+        parts = _parts(target)
+        return _joined({part.name: check(part) for part in parts}) if parts else check(target)
+    _refuse_if_no_archive(target)
+    with tempfile.TemporaryDirectory(prefix="dynborrow-") as scratch:
+        folder = Path(scratch, "bundle")
+        folder.mkdir()
+        try:
+            outcome = check(folder, archive.unpack(target, folder))
+        except archive.ArchiveError as refusal:
+            return Outcome([Finding(target.name, "refused", str(refusal))], [])
+    return replace(
+        outcome, notes=[f"SHA-256 of the archive: {file_digest(target)}", *outcome.notes]
+    )
+
+
+def _parts(folder: Path) -> list[Path]:
+    """The folders that an index links, if this is a folder of folders."""
+    if (folder / manifest.NAME).exists() or not (folder / "index.html").exists():
+        return []
+    return sorted(
+        {
+            page.parent
+            for name in (manifest.NAME, "report.html")
+            for page in folder.glob(f"*/{name}")
+        }
+    )
+
+
+def _joined(outcomes: dict[str, Outcome]) -> Outcome:
+    return Outcome(
+        [replace(f, name=f"{name}/{f.name}") for name, o in outcomes.items() for f in o.findings],
+        [
+            f"Checked {name}/. {' '.join(outcome.notes)}".strip()
+            for name, outcome in outcomes.items()
+        ],
+    )
+
+
+def _refuse_if_no_archive(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"There is no folder or bundle {path}.")
+    with path.open("rb") as stream:
+        if stream.read(2) != b"PK" and path.suffix != ".zip":
+            raise InputError(f"{path} is not a bundle. Give a folder of results or a .zip file.")
