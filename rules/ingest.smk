@@ -1,11 +1,9 @@
-"""From a study's files to the JSON that the later stages read.
-
-These rules are triggered by digests of content, since a file's date says nothing after an unzip.
-"""
+"""From a study's files to the JSON that the later stages read."""
 
 from dynborrow.workflow.ingestion import data_digest
 
 
+# The trigger is the files' digests, since a date says nothing after a copy or an unzip.
 rule ingest_study:
     output:
         study="studies/{study}/study.json",

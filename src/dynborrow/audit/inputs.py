@@ -79,6 +79,6 @@ def find_withheld(source: Mapping[str, str], folder: Path, offered: Sequence[Pat
         if candidate.is_file() and file_digest(candidate) == source["sha256"]:
             return candidate
     raise InputError(
-        f"The patient data {source['path']} (SHA-256 {source['sha256'][:12]}…) are not in {folder.name}. "
+        f"The patient data {source['path']} (SHA-256 {source['sha256'][:12]}…) are not at hand. "
         "To verify, point to the file with --data. To bundle it, run the study again first."
     )

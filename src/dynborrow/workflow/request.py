@@ -45,7 +45,8 @@ class Request:
         if given.get("study"):
             given = {"products": [USER_STUDY], "flat": True, **given}
             given["study"] = str(Path(given["study"]).absolute())
-        return cls(**given | {"out": str(Path(given.get("out", cls.out)).resolve())})
+        given["out"] = str(Path(given.get("out", cls.out)).resolve())
+        return cls(**given)
 
     @property
     def work(self) -> Path:

@@ -9,7 +9,7 @@ from dynborrow.audit.deviations import Deviation, idle_reasons, in_words
 from dynborrow.document.model import Block, Column, Facts, Listing, Note, Paragraph, Section, Table
 from dynborrow.document.numbers import counted
 from dynborrow.document.sheets import Sheet
-from dynborrow.document.text import Text, code, listed, prose
+from dynborrow.document.text import Text, listed, prose
 from dynborrow.study.resolved import Study
 
 
@@ -36,7 +36,7 @@ def plan_section(
     if digest:
         blocks.append(_deviations(found) if found else Paragraph(_no_deviation(study)))
     if idle := idle_reasons(list(found), study.settings["deviations"]):
-        names = listed([code(name) for name in idle])
+        names = listed([f"'{name}'" for name in idle])
         text = prose(
             "The study file gives a reason for {names}, but there is no such deviation.",
             names=names,
@@ -74,13 +74,13 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
         named = {} if method["label"] == method["name"] else {"method": method["name"]}
         options = {k: v for k, v in (named | method["options"]).items() if v is not None}
         words = "; ".join(f"{key} {in_words(value, True)}" for key, value in options.items())
-        return method["label"] + (f" ({words})" if words else "")
+        return f"{method['label']} ({words})" if words else str(method["label"])
 
     settings, (primary, *others) = plan["settings"], plan["methods"]
     used = dict.fromkeys(arm["study"] for arm in plan["arms"] if arm["role"] == "historical")
     design = settings["design"]
     return [
-        ("Borrowed from", listed(list(used)) if used else "no trial"),
+        ("Borrowed from", ", ".join(used) or "no trial"),
         ("Primary analysis", analysis(primary)),
         ("Effect", in_words(settings["effect"])),
         ("Success rule", in_words(settings["success"])),
@@ -90,7 +90,7 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
         ),
         (
             "Sensitivity analyses",
-            listed([analysis(other) for other in others]) if others else MISSING,
+            ", ".join(map(analysis, others)) or MISSING,
         ),
     ]
 

@@ -33,9 +33,10 @@ def traceability_section(
         inputs=("of ", see("table:inputs")) if sources else "in the locked plan",
     )
     caption = "The jobs behind this report. An arrow leads from a job to those that need it."
-    blocks = [*([_inputs(sources)] if sources else []), Figure("workflow", caption, diagram(steps))]
+    inputs = [_inputs(sources)] if sources else []
+    graph = Figure("workflow", caption, diagram(steps))
     return Section(
-        "Traceability", [Paragraph(opening), *blocks, _exhibits(document)], "traceability"
+        "Traceability", [Paragraph(opening), *inputs, graph, _exhibits(document)], "traceability"
     )
 
 
