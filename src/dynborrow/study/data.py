@@ -34,7 +34,8 @@ def read_data(given: StudyFile, found: Files, file: YamlFile, problems: Problems
     """None if some file gave no table, so that nothing can be said about the trials."""
     rules = _rules(given)
     most_rows = limits.PATIENT_ROWS if given.level == "patient" else limits.SUMMARY_ROWS
-    reader = Reader(rules.layout, most_rows, problems, notes=[])
+    named = [*given.exclude, *filter(None, [given.current])]
+    reader = Reader(rules.layout, most_rows, named, problems, notes=[])
     files = []
     for i, entry in enumerate(entry.under(given) for entry in given.data):
         try:
@@ -65,8 +66,7 @@ def _rules(given: StudyFile) -> SummaryRules | PatientRules:
     if given.level == "patient":
         covariates = dict.fromkeys([*given.covariates, *(given.propensity.covariates or ())])
         return PatientRules(given.endpoint, list(covariates), given.categorical)
-    named = [*given.exclude, *filter(None, [given.current])]
-    return SummaryRules(given.endpoint, given.covariates, named, given.fractional_events)
+    return SummaryRules(given.endpoint, given.covariates, given.fractional_events)
 
 
 def _mappings_fit(entry: DataFile, layout: Layout, file: YamlFile, problems: Problems) -> bool:

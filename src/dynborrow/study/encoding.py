@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dynborrow.errors import InputError
-from dynborrow.study.problems import quoted
+from dynborrow.study.problems import listed, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -17,9 +17,12 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _BLOCK = 1 << 20
-_WORD_WITH_ACCENTS = re.compile(
-    rb"[^\x00-\x20,;\"\x80-\xff]{0,20}[\x80-\xff][^\x00-\x20,;\"]{0,40}"
+_WORD_WITH_ACCENTS = re.compile(rb'[^\0- ,;"\x80-\xff]{0,20}[\x80-\xff][^\0- ,;"]{0,60}')
+# What other code pages look like in the Western one: runs of accents, or symbols inside words.
+_NOT_WESTERN = re.compile(
+    r"[^\0-\x7f\xa0]{3}|\ufffd|[¡-¿ƒˆ˜](?<![µ´·°ºª«¿¡])[^\W\d]|[^\W\d][£¥¨¯¸ˆ˜]|[a-zà-ÿ][À-ÖØ-ÞŒŸŠŽ]\b"
 )
+_CLEAR_LEAD = 0.2
 
 
 @dataclass(frozen=True)
@@ -73,26 +76,43 @@ def _first_bad_block(path: Path, codec: str) -> bytes | None:
 
 def _code_page(path: Path, name: str, block: bytes) -> Encoding:
     words = list(dict.fromkeys(_WORD_WITH_ACCENTS.findall(block)))[:500]
-    codec = _likeliest_code_page(words)
-    if codec is None or _first_bad_block(path, codec) is not None:
+    broken = [word for word in words if not _is_utf8(word)]
+    if broken and re.search("[\u00a0-\u017f]", b" ".join(words).decode(errors="ignore")):
         raise InputError(
-            f"{name}: the file is not UTF-8, and its code page is unclear. Save it as UTF-8 "
-            "(in Excel, 'CSV UTF-8'). For a data file you can also set, say, 'encoding: cp1251'."
+            f"{name}: the file seems to mix UTF-8 with another encoding, at "
+            f"{quoted(broken[0].decode(errors='replace'))}. Retype that, and save it as UTF-8."
         )
-    sample = quoted(words[0].decode(codec, errors="ignore"))
+    pages = [page for page in _likely_pages(broken) if _first_bad_block(path, page) is None]
+    spelt = [f"{page} gives {quoted(broken[0].decode(page, errors='ignore'))}" for page in pages]
+    if len(pages) != 1:
+        raise InputError(
+            f"{name}: the file is not UTF-8, and its code page is unclear"
+            f"{': ' + listed(spelt) if spelt else ''}. Save it as UTF-8 (in Excel, 'CSV UTF-8'), "
+            f"or for a data file set, say, 'encoding: {pages[0] if pages else 'cp1250'}'."
+        )
     return Encoding(
-        codec,
-        f"{name} is not UTF-8. It was read in the Windows code page {codec}, which gives "
-        f"{sample}. If that spelling is wrong, save the file as UTF-8.",
+        pages[0],
+        f"{name} is not UTF-8, and was read in a Windows code page: {spelt[0]}. If that spelling "
+        "is wrong, save the file as UTF-8.",
     )
 
 
-def _likeliest_code_page(words: list[bytes]) -> str | None:
+def _is_utf8(word: bytes) -> bool:
+    return word.decode(errors="ignore").encode() == word
+
+
+def _likely_pages(words: list[bytes]) -> list[str]:
     """Accents among Latin letters mean Western text, on which detectors err in short files."""
-    text = b" ".join(words)
-    if words and not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", text):
-        return "cp1252"
+    if not words:
+        return []
+    if not any(_NOT_WESTERN.search(word.decode("cp1252", errors="replace")) for word in words):
+        return ["cp1252"]
     from charset_normalizer import from_bytes
 
-    best = from_bytes(text, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best and words else None
+    found = list(from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES))
+    return [
+        match.encoding
+        for match in found
+        if match.chaos <= found[0].chaos + _CLEAR_LEAD
+        and match.coherence >= found[0].coherence - _CLEAR_LEAD
+    ]

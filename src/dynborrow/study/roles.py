@@ -56,6 +56,9 @@ def match_names(
 
     current = given.current and matched(given.current, "current")
     exclude = {matched(name, "exclude", name): why for name, why in given.exclude.items()}
+    for name, trial in ((n, spelling.get(folded(n))) for n in given.exclude):
+        if trial and sum(folded(other) == folded(name) for other in given.exclude) > 1:
+            problems.add(file.place("exclude"), f"{quoted(trial)} is named twice. Keep one.")
     if current in exclude:
         problems.add(
             file.place("exclude"),

@@ -23,7 +23,7 @@ class Grid:
     name: str
     rows: Iterator[Row]
     notes: tuple[str, ...] = ()
-    point_expected: bool = True
+    point_expected: bool = False
 
 
 def first_rows(rows: Iterable[Row]) -> list[Row]:

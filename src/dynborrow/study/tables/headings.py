@@ -1,7 +1,7 @@
 """Decides which column of a file stands for what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,8 +25,13 @@ def oriented(mapping: Mapping[str, list[str]], ours: Sequence[str]) -> list[tupl
     """
     known = {folded(word): word for word in (*ours, IGNORE)}
     pairs = [(left, right) for left, rights in mapping.items() for right in rights]
-    if not all(folded(right) in known for _, right in pairs):
-        pairs = [(b, a) if folded(a) in known else (a, b) for a, b in pairs]
+
+    def likeness(words: Iterable[str]) -> int:
+        return sum((folded(word) in known) + (word in known.values()) for word in words)
+
+    if likeness(left for left, _ in pairs) > likeness(right for _, right in pairs):
+        pairs = [(right, left) for left, right in pairs]
+    pairs = [(b, a) if folded(a) in known and folded(b) not in known else (a, b) for a, b in pairs]
     for theirs, word in pairs:
         if folded(word) not in known:
             raise ValueError(
@@ -95,6 +100,10 @@ def absent_column(name: str, headings: Sequence[str], used: Mapping[str, int]) -
             f"{message} {quoted(rates[0])} looks like a percentage, and counts are needed. "
             "If it does hold counts, name it under 'columns'."
         )
+    if name in ("n", "events", "mean") and {"outcome", "time", "aval"} & set(
+        map(heading_key, spare)
+    ):
+        return f"{message} A table with a row for each patient needs 'level: patient'."
     if name == "sd" and any(heading_key(h) in ("se", "sem", *HEADINGS["se"]) for h in spare):
         return f"{message} A standard error is not an SD: multiply it by the square root of n."
     nearest = re.fullmatch(r"Did you mean (.*)\?", suggest(name, spare))

@@ -24,6 +24,7 @@ from dynborrow.study.tables.selection import (
     assign_arms,
     filter_column,
     name_trials,
+    without_totals,
 )
 from dynborrow.study.tables.table import Table
 from dynborrow.study.tables.vocabulary import ARM_NAMES, Layout
@@ -39,6 +40,7 @@ class Reader:
 
     layout: Layout
     most_rows: int
+    named_trials: Sequence[str]
     problems: Problems
     notes: list[str]
     _spellings: dict[str, str] = field(default_factory=dict)
@@ -149,7 +151,7 @@ class Reader:
             stem = PureWindowsPath(entry.file).stem  # which knows both kinds of slash
             self.notes.append(f"{table.name} was taken to be the trial {quoted(stem)}.")
             table = table.with_constant("study", stem)
-        return name_trials(table, self._spellings)
+        return without_totals(name_trials(table, self._spellings), self.named_trials)
 
     def _with_arms(self, table: Table, entry: DataFile) -> Table:
         if "arm" not in self.layout.names:

@@ -16,6 +16,10 @@ from dynborrow.study.tables.vocabulary import ARM_NAMES
 ARM_OF = {word: arm for arm, words in ARM_NAMES.items() for word in (arm, *words)}
 GUESSED_ARM = "guessed\narm"
 """The column of arm names that the study file did not map. No heading holds a line break."""
+_TOTAL = re.compile(
+    r"\W*((grand |sub ?-?)?totals?|sum|overall|all|pooled|combined|gesamt|summe|totaal|totale|"
+    r"итого|合计|合計)( of)?( all)?( (trials|studies|arms|controls?|patients))?( ?\(.*\))?\W*"
+)
 
 
 def level_key(text: str) -> str:
@@ -72,6 +76,8 @@ def assign_arms(table: Table, stated: Sequence[tuple[str, str]]) -> Table:
         table.notes.append(f"The arms in {table.name} were read so: {listed(read_as)}.")
     if ignored := [quoted(text) for text, arm in arms.items() if arm == IGNORE]:
         count = column.map(lambda text: arms.get(text) == IGNORE).sum()
+        if count == len(table):
+            raise InputError(f"{table.name}: no rows are left, since 'arms' ignores every arm.")
         table.notes.append(f"In {table.name}, {count:,} rows of {listed(ignored)} were left out.")
     assigned = column.renamed(lambda text: arms.get(text, ""))
     guessed = column.renamed(lambda text: "" if level_key(text) in own else level_key(text))
@@ -108,3 +114,20 @@ def name_trials(table: Table, spellings: dict[str, str]) -> Table:
         if names[text] not in ("", text):
             table.notes.append(f"{quoted(text)} was taken to be the trial {quoted(names[text])}.")
     return table.with_column("study", column.renamed(names.__getitem__))
+
+
+def without_totals(table: Table, named_trials: Sequence[str]) -> Table:
+    """Refuses rows such as 'Total', unless the study file speaks of a trial of that name."""
+    if not table.columns["study"].heading:
+        return table
+    named = set(map(folded, named_trials))
+    totals = table.columns["study"].map(
+        lambda name: bool(_TOTAL.fullmatch(folded(name))) and folded(name) not in named
+    )
+    table.refuse(
+        totals,
+        "study",
+        "looks like a total of other rows, which would count patients twice. Delete the row. "
+        "If it is a trial, give it a longer name.",
+    )
+    return table.take(~totals)

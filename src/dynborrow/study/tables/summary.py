@@ -1,13 +1,13 @@
 """Turns a table with a row for each arm into checked arms."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dynborrow.study import limits
-from dynborrow.study.names import FORBIDDEN, folded
+from dynborrow.study.names import FORBIDDEN
 from dynborrow.study.problems import quoted
 from dynborrow.study.resolved import ArmRecord
 from dynborrow.study.sections.data import DataFile
@@ -20,6 +20,7 @@ from dynborrow.study.tables.numbers import (
     read_numbers,
 )
 from dynborrow.study.tables.table import Floats, Mask, Table
+from dynborrow.study.tables.timing import read_timing
 from dynborrow.study.tables.vocabulary import SUMMARY_COLUMNS, Layout
 
 _COUNT_CELL = re.compile(
@@ -27,19 +28,12 @@ _COUNT_CELL = re.compile(
     r"(?: ?(?:/|of) ?(?P<n>[\d.,'’ ]+?))?"
     r"(?: ?\( ?(?P<percent>\d{1,3}(?:[.,]\d{1,9})?) ?%? ?\))?"
 )
-_TOTAL = re.compile(
-    r"\W*((grand |sub ?-?)?totals?|sum|overall|all|pooled|combined|gesamt|summe|totaal|totale|"
-    r"итого|合计|合計)( of)?( all)?( (trials|studies|arms|controls?|patients))?( ?\(.*\))?\W*"
-)
 
 
 @dataclass(frozen=True)
 class SummaryRules:
-    """`named` holds the trials that the study file names, which therefore are no totals."""
-
     endpoint: str
     covariates: Sequence[str] = ()
-    named: Collection[str] = ()
     fractional_events: bool = False
     sd_known: bool = False
 
@@ -55,7 +49,6 @@ class SummaryRules:
 
 def read_arms(table: Table, entry: DataFile, rules: SummaryRules) -> list[tuple[str, ArmRecord]]:
     """Each row's place and arm. A cell with a problem is listed, and is NaN here."""
-    table = _without_totals(table, {folded(name) for name in rules.named})
     table, inside = _split_counts(table)
     numeric = [
         n for n in ("n", "events", "mean", "sd", "exposure", "estimate", "se") if n in table.columns
@@ -69,7 +62,8 @@ def read_arms(table: Table, entry: DataFile, rules: SummaryRules) -> list[tuple[
     }
     values = _checked(table, values, rules)
     _check_inside(table, inside, values, notation)
-    traits = [n for n in ("year", "date", *rules.layout.covariates) if n in table.columns]
+    traits = [n for n in rules.layout.covariates if n in table.columns]
+    timing = read_timing(table, notation)
     return [
         (
             table.place(row),
@@ -77,24 +71,11 @@ def read_arms(table: Table, entry: DataFile, rules: SummaryRules) -> list[tuple[
                 study=table.columns["study"][row],
                 arm=table.columns["arm"][row],
                 values={n: _plain(n, v[row]) for n, v in values.items() if not np.isnan(v[row])},
-                traits=_traits(table, row, traits, notation),
+                traits=timing[row] | _traits(table, row, traits, notation),
             ),
         )
         for row in range(len(table))
     ]
-
-
-def _without_totals(table: Table, named: Collection[str]) -> Table:
-    totals = table.columns["study"].map(
-        lambda name: bool(_TOTAL.fullmatch(folded(name))) and folded(name) not in named
-    )
-    table.refuse(
-        totals,
-        "study",
-        "looks like a total of other rows, which would count patients twice. Delete the row. "
-        "If it is a trial, give it a longer name.",
-    )
-    return table.take(~totals)
 
 
 def _split_counts(table: Table) -> tuple[Table, list[dict[str, str]]]:
@@ -178,14 +159,14 @@ def _traits(table: Table, row: int, names: list[str], notation: Notation) -> dic
         text = table.columns[name][row]
         if notation.is_missing(text):
             continue
-        if name == "date" or not is_number(text):
+        if not is_number(text):
             traits[name] = text
             if FORBIDDEN.search(text):
                 table.problems.add(
                     table.place(row, name), f"{quoted(text)} holds a control character."
                 )
         elif abs(value := notation.value(text)) <= limits.MAGNITUDE:
-            traits[name] = _plain(name, value)
+            traits[name] = value
         else:
             why = notation.fault(text) if np.isnan(value) else f"{quoted(text)} is too large."
             table.problems.add(table.place(row, name), why)
@@ -193,5 +174,5 @@ def _traits(table: Table, row: int, names: list[str], notation: Notation) -> dic
 
 
 def _plain(name: str, value: float) -> float:
-    """Counts and years are written as 693, not 693.0."""
-    return int(value) if name in ("n", "events", "year") and value == int(value) else float(value)
+    """Counts are written as 693, not 693.0."""
+    return int(value) if name in ("n", "events") and value == int(value) else float(value)
