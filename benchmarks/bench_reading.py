@@ -20,7 +20,7 @@ methods: [pooled]
 
 
 def write_study(folder):
-    """Nine columns. The identifier, the time and the marker hardly repeat, which is the slow case."""
+    """The identifier, the time and the marker hardly repeat, which is the slow case."""
     random = np.random.default_rng(1)
     columns = {
         "study": random.choice([f"Trial {i}" for i in range(1, 5)], PATIENTS),

@@ -1,5 +1,12 @@
-"""The methods that a study asks for."""
+"""Checks the analyses that a study asks for, with the code that will later run them."""
 
+from collections.abc import Sequence
+from dataclasses import asdict, fields, replace
+
+from dynborrow.endpoints import ENDPOINTS, Arms
+from dynborrow.methods import METHODS, build_method
+from dynborrow.priors.conjugate import check_family
+from dynborrow.study import engine
 from dynborrow.study.model import StudyFile
 from dynborrow.study.names import folded
 from dynborrow.study.problems import Problems, quoted
@@ -11,29 +18,79 @@ DEFAULT_METHODS = ("robust-map", "map", "mpp", "current", "pooled")
 
 def with_defaults(given: StudyFile, file: YamlFile, problems: Problems) -> StudyFile:
     """The study file with the defaults that depend on the endpoint filled in."""
-    effect = given.effect or "difference"
-    margin = given.success.margin
-    if margin is None:
-        margin = 1.0 if effect in ("ratio", "odds-ratio") else 0.0
-    success = given.success.model_copy(update={"margin": margin})
-    return given.model_copy(update={"effect": effect, "success": success})
+    endpoint = engine.endpoint(dict(given))
+    for other in ENDPOINTS.values():
+        for key in {field.name for field in fields(other)} - asdict(endpoint).keys():
+            if key in given.model_fields_set:
+                problems.add(
+                    file.place(key), f"'{key}' applies only with 'endpoint: {other.name}'."
+                )
+    with problems.at(file.place("effect")):
+        effect = endpoint.effect(given.effect)
+        rules = []
+        for i, rule in enumerate(given.success):
+            margin = effect.null if rule.margin is None else rule.margin
+            with problems.at(file.place("success", i, "margin")):
+                effect.check(margin, "the margin")
+            rules.append(rule.model_copy(update={"margin": margin}))
+        return given.model_copy(
+            update={"effect": effect.name, "success": rules, **asdict(endpoint)}
+        )
+    return given
 
 
 def method_specs(given: StudyFile, file: YamlFile, problems: Problems) -> tuple[MethodSpec, ...]:
+    """The methods, with all that can be checked without the data."""
     if given.methods is None:
-        return tuple(MethodSpec(name, name) for name in DEFAULT_METHODS)
+        suited = (name for name in DEFAULT_METHODS if given.endpoint not in METHODS[name].unsuited)
+        return tuple(MethodSpec(name, name) for name in suited)
     specs = tuple(entry.spec() for entry in given.methods)
     labels = [folded(spec.label) for spec in specs]
     for i, spec in enumerate(specs):
+        place = file.place("methods", i)
+        with problems.at(place):
+            build_method(spec.name, spec.options)
+        if spec.propensity and given.level != "patient":
+            problems.add(place, "'propensity' applies only with 'level: patient'.")
         if labels[i] in labels[:i]:
             problems.add(
-                file.place("methods", i),
+                place,
                 f"two methods are labelled {quoted(spec.label)}. Delete the duplicate, or give it "
                 f"a label of its own: {{name: {spec.name}, label: another name}}.",
             )
     return specs
 
 
-def check_against_data(study: Study, file: YamlFile, problems: Problems) -> None:
-    if not study.historical():
-        problems.add(file.name, "there is no historical trial to borrow from.")
+def checked_summary_study(study: Study, file: YamlFile, problems: Problems) -> Study:
+    """The study with its initial prior filled in, once each method has accepted the data."""
+    for record in study.arms:
+        with problems.at(file.place("data")):
+            engine.to_arms(study, [record])
+    problems.raise_any()
+    histories = [engine.history(study)]
+    if study.historical("treatment"):
+        histories.append(engine.history(study, "treatment"))
+    for i, spec in enumerate(study.methods):
+        with problems.at(file.place("methods", i)):
+            _check_method(study, spec, histories, problems, file.place("methods", i))
+    with problems.at(file.place("initial_prior")):
+        initial = engine.initial_prior(study)
+        check_family(initial.family, histories[0], "the initial prior", link_normal=False)
+        return replace(study, settings=study.settings | {"initial_prior": initial.spec()})
+    return study
+
+
+def _check_method(
+    study: Study, spec: MethodSpec, histories: Sequence[Arms], problems: Problems, place: str
+) -> None:
+    method = build_method(spec.name, spec.options)
+    for arms in histories:
+        method.resolve(arms)
+    design = study.settings["design"]
+    single_arm = study.current("treatment") and not study.current("control")
+    if method.adaptive and (single_arm or (design and design["n_control"] == 0)):
+        problems.add(
+            place,
+            f"{spec.name} compares the history with the new controls, and this trial has none. "
+            "Use a method that does not, such as map, robust-map or power.",
+        )

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from dynborrow.errors import InputError
-from dynborrow.study.analyses import check_against_data, method_specs, with_defaults
+from dynborrow.study.analyses import checked_summary_study, method_specs, with_defaults
 from dynborrow.study.consistency import check_keys
 from dynborrow.study.data import read_data
 from dynborrow.study.files import HOW_TO_START, Files, find_study_file
@@ -46,7 +46,8 @@ def load_study(path: str | Path, files: Mapping[str, Path] | None = None) -> Stu
         patients = patients.select(~np.isin(patients.study, list(given.exclude)))
     notes = dict.fromkeys(filter(None, [file.note, *data.notes, *role_notes(arms, given)]))
     study = Study(_settings(given), arms, methods, tuple(notes), tuple(found.sources), patients)
-    check_against_data(study, file, problems)
+    if study.level == "summary":
+        study = checked_summary_study(study, file, problems)
     problems.raise_any()
     return study
 
@@ -72,4 +73,6 @@ def _settings(given: StudyFile) -> dict[str, Any]:
     if given.level == "summary":
         spent |= RegressionKeys.model_fields.keys()
     settings = given.model_dump(mode="json", exclude=spent)
+    if len(given.success) == 1:
+        [settings["success"]] = settings["success"]
     return settings | {"title": given.title or given.current or "Planned trial"}

@@ -75,7 +75,21 @@ class MainKeys(Section):
         default=None,
         description="The prior before any data, for both arms, as in `{beta: [1, 1]}`.",
     )
-    success: Success = Field(default_factory=Success, description="The rule for success.")
+    sd: Annotated[Literal["estimated", "known"], AnyCase] | None = Field(
+        default=None,
+        description="Normal endpoint: whether the new trial's SDs are known. By default estimated.",
+    )
+    unit_sd: float | None = Field(
+        default=None,
+        gt=0,
+        description="Estimate endpoint: the standard error that one unit gives. By default 2.",
+    )
+    success: Several[Success] = Field(
+        default_factory=lambda: [Success()],
+        min_length=1,
+        max_length=limits.CRITERIA,
+        description="The rule for success, or a list of criteria that must all hold.",
+    )
     methods: (
         Annotated[Several[MethodEntry], Field(min_length=1, max_length=limits.METHODS)] | None
     ) = Field(

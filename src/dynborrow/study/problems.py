@@ -1,6 +1,7 @@
 """Collects what is wrong with a user's files, so that one message can list all of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from dynborrow.errors import InputError
@@ -16,6 +17,14 @@ class Problems:
 
     def add(self, place: str, message: str) -> None:
         self.found.append(f"{place}: {message}".rstrip())
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Turns a refusal from the statistics, which know no files, into a problem at a place."""
+        try:
+            yield
+        except InputError as error:
+            self.add(place, str(error))
 
     def error(self) -> InputError:
         found = [printable(problem) for problem in dict.fromkeys(self.found)]

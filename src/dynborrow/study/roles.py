@@ -94,6 +94,12 @@ def check_roles(
             f"{quoted(given.current)} has no treatment arm in the data. Add it, with 'treatment' "
             "in an arm column. While the trial is only planned, leave 'current' out.",
         )
+    if not any(arm.arm != "treatment" for arm in borrowed):
+        problems.add(
+            file.place("exclude" if given.exclude else "data"),
+            "there is no historical trial to borrow from. The data need the controls of at least "
+            "one trial that is neither current nor excluded.",
+        )
     if any(arm.values.get("events", 0) % 1 for arm in current.values()):
         problems.add(file.place("current"), "the current trial's events must be whole numbers.")
     if given.borrow == "both" and not any(arm.arm == "treatment" for arm in borrowed):
@@ -117,6 +123,8 @@ def role_notes(arms: Sequence[ArmRecord], given: StudyFile) -> list[str]:
         notes.append(
             f"{quoted(given.current)} has no control arm, so it is analysed as a single-arm trial."
         )
+    if given.endpoint == "estimate" and given.effect in ("ratio", "odds-ratio"):
+        notes.append("The estimates are taken as natural logarithms, and reported as ratios.")
     if unused := [quoted(arm.study) for arm in arms if arm.role == "unused"]:
         notes.append(
             f"Only controls are borrowed, so not the treated patients of {listed(unused)}."

@@ -44,9 +44,11 @@ class YamlFile:
 
     def line(self, key: Key) -> int:
         """The line of a key, or of the nearest key above it that is in the file, or 0."""
-        return next(
-            (self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), 0
-        )
+        known: Key = ()
+        for part in key:  # the index of a list is passed over where one value stood for the list
+            if (*known, part) in self.lines:
+                known = (*known, part)
+        return self.lines[known] if known else 0
 
     def place(self, *key: str | int) -> str:
         return f"{self.name}, line {line}" if (line := self.line(key)) else self.name

@@ -10,8 +10,9 @@ from dynborrow.study.sections.base import AnyCase, Probability, Section
 class Success(Section):
     """Success is P(effect > margin) > probability, or P(effect < margin) if lower is better."""
 
-    better: Annotated[Literal["higher", "lower"], AnyCase] = Field(
-        default="higher", description="Which direction of the effect is a benefit."
+    better: Annotated[Literal["higher", "lower", "either"], AnyCase] = Field(
+        default="higher",
+        description="Which direction of the effect is a benefit; `either` is two-sided.",
     )
     margin: float | None = Field(
         default=None,

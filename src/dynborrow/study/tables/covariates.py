@@ -24,7 +24,7 @@ def read_covariate(name: str, sources: Sequence[Source], *, categorical: bool) -
     ]
     if categorical:
         return _categories(name, sources)
-    values = [table.columns[name].map(notation.value, float) for table, notation in sources]
+    values = [notation.values(table.columns[name]) for table, notation in sources]
     words = [_words(name, source, read) for source, read in zip(sources, values, strict=True)]
     numbers = [int(np.isfinite(read).sum()) for read in values]
     if sum(numbers) < sum(mask.sum() for mask in words):

@@ -9,7 +9,7 @@ import numpy as np
 
 from dynborrow.study import limits
 from dynborrow.study.problems import quoted
-from dynborrow.study.tables.table import Floats, Mask, Table
+from dynborrow.study.tables.table import Column, Floats, Mask, Table
 from dynborrow.study.tables.vocabulary import MISSING_CODES
 
 _MARKS = {"point": ".", "comma": ","}
@@ -64,6 +64,21 @@ class Notation:
         if self.decimal is None and ("," in text or ("." in text and not self.point_expected)):
             return math.nan
         return parse_number(text, self.decimal or "point")
+
+    def values(self, column: Column) -> Floats:
+        """`value` for each row. Plain decimals, the bulk of a large file, are converted at once."""
+        texts = column.texts
+        point = self.decimal == "point" or (self.decimal is None and self.point_expected)
+        plain = np.strings.lstrip(texts, "0123456789-." if point else "0123456789-") == ""
+        for code in ("", *self.missing):
+            plain &= texts != code
+        values = np.empty(len(texts))
+        try:
+            values[plain] = np.fromiter(map(float, texts[plain].tolist()), float) + 0.0
+        except ValueError:
+            plain[:] = False
+        values[~plain] = [self.value(text) for text in texts[~plain].tolist()]
+        return values[column.codes]
 
     def fault(self, text: str) -> str:
         """Why a cell has no value."""
@@ -128,7 +143,7 @@ def _only_mark(text: str, is_count: bool, point_expected: bool) -> str | None:
 
 def read_numbers(table: Table, name: str, notation: Notation, *, required: bool) -> Floats:
     """A column's values, with NaN for each cell that is missing or was listed as a problem."""
-    values = table.columns[name].map(notation.value, float)
+    values = notation.values(table.columns[name])
     return checked_numbers(table, name, notation, values, required=required)
 
 

@@ -35,14 +35,11 @@ class SummaryRules:
     endpoint: str
     covariates: Sequence[str] = ()
     fractional_events: bool = False
-    sd_known: bool = False
 
     @property
     def layout(self) -> Layout:
         columns = SUMMARY_COLUMNS[self.endpoint]
         spare = ("n",) if self.endpoint == "estimate" else ("arm",)
-        if self.sd_known:
-            columns = tuple(name for name in columns if name != "sd")
         optional = ("study", *spare, "year", "date")
         return Layout(columns, optional, tuple(c for c in self.covariates if c not in optional))
 

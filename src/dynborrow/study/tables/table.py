@@ -1,5 +1,6 @@
 """The columns of one file as text, with each row's place in the file."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,7 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 ROWS_LISTED = 20
+_ALREADY_TIDY = re.compile("[!-~]*")
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Column:
     def of(cls, heading: str, cells: Sequence[str]) -> "Column":
         index = {text: code for code, text in enumerate(dict.fromkeys(cells))}
         codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
-        return cls(heading, np.array(list(map(tidy, index)), np.dtypes.StringDType()), codes)
+        texts = list(index if _ALREADY_TIDY.fullmatch("".join(index)) else map(tidy, index))
+        return cls(heading, np.array(texts, np.dtypes.StringDType()), codes)
 
     @classmethod
     def joined(cls, parts: Sequence["Column"]) -> "Column":
