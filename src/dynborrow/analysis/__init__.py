@@ -1,0 +1,6 @@
+"""What a finished trial shows: posteriors, patients gained, conflict and sensitivity."""
+
+from dynborrow.analysis.posterior import Analysis, analyse
+from dynborrow.analysis.success import Success, criteria
+
+__all__ = ["Analysis", "Success", "analyse", "criteria"]

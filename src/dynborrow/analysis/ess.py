@@ -1,0 +1,57 @@
+"""How many patients a prior was worth, once the trial's data are in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from dynborrow.analysis.contrast import EffectDistribution
+from dynborrow.analysis.ecss import ecss
+from dynborrow.analysis.posterior import Analysis
+from dynborrow.errors import InputError, suggest
+from dynborrow.priors.ess import Ess
+
+POSTERIOR_MEASURES = ("malec-effect", "malec-control", "naive", "ecss")
+
+
+def _malec(measure: str, analysis: Analysis, sd: Callable[[Analysis], float]) -> Ess:
+    """n Var(without) / Var(with) - n, where n is the size of the control arm (Malec 2001)."""
+    control = analysis.control_fit.data
+    if control is None:
+        return Ess(measure, None, "It is stated in current controls, and there are none.")
+    without, with_history = sd(analysis.unborrowed()), sd(analysis)
+    if not (math.isfinite(without) and math.isfinite(with_history)):
+        return Ess(measure, None, "It compares posterior variances, and one of them is infinite.")
+    change = (without / with_history) ** 2 - 1
+    if change < -1e-6:
+        note = "It is negative because the posterior is wider than without borrowing."
+        return Ess(measure, float(control.patients[0]) * change, note)
+    return Ess(measure, float(control.patients[0]) * change if change > 1e-6 else 0.0)
+
+
+def _effect_sd(analysis: Analysis) -> float:
+    """A ratio is judged on the log scale, where its variance does not grow with its size."""
+    contrast = analysis.contrast
+    return EffectDistribution(replace(contrast, effect=replace(contrast.effect, ratio=False))).sd
+
+
+def _naive(analysis: Analysis) -> Ess:
+    """The sum of each trial's size times the posterior median of its weight."""
+    history, weights = analysis.prior.history, analysis.borrowing
+    if analysis.prior.borrowed() is None:
+        return Ess(
+            "naive", None, "This prior has no power weights to multiply the trials' sizes by."
+        )
+    medians = [weights[f"weight[{name}]"].median for name in history.names]
+    return Ess("naive", float(history.patients @ medians))
+
+
+def posterior_ess(analysis: Analysis, measure: str) -> Ess:
+    measures: dict[str, Callable[[], Ess]] = {
+        "malec-effect": lambda: _malec(measure, analysis, _effect_sd),
+        "malec-control": lambda: _malec(measure, analysis, lambda fit: fit.control.sd),
+        "naive": lambda: _naive(analysis),
+        "ecss": lambda: ecss(analysis.control_fit),
+    }
+    if measure not in measures:
+        raise InputError(f"There is no posterior ESS '{measure}'. {suggest(measure, measures)}")
+    return measures[measure]()

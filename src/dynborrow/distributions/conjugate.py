@@ -1,0 +1,135 @@
+"""Beta, gamma and normal distributions, and finite mixtures of them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar
+
+from dynborrow.distributions.families import BETA, GAMMA, NORMAL, Family
+from dynborrow.distributions.named import Named, from_spec
+from dynborrow.errors import InputError
+
+
+@dataclass(frozen=True)
+class Beta(Named):
+    a: float
+    b: float
+
+    key = "beta"
+    symbol = "Beta"
+    positive = ("a", "b")
+    family: ClassVar[Family] = BETA
+
+    def canonical(self) -> tuple[float, float]:
+        """Total and size, as in ``families``."""
+        return self.a, self.a + self.b
+
+
+@dataclass(frozen=True)
+class Gamma(Named):
+    shape: float
+    rate: float
+
+    key = "gamma"
+    symbol = "Gamma"
+    positive = ("shape", "rate")
+    family: ClassVar[Family] = GAMMA
+
+    def canonical(self) -> tuple[float, float]:
+        return self.shape, self.rate
+
+
+@dataclass(frozen=True)
+class Normal(Named):
+    """Always on the link scale: for a binary endpoint, a normal prior on the log odds."""
+
+    mean: float
+    sd: float
+
+    key = "normal"
+    symbol = "N"
+    positive = ("sd",)
+    family: ClassVar[Family] = NORMAL
+
+    def canonical(self) -> tuple[float, float]:
+        return self.mean / self.sd**2, 1 / self.sd**2
+
+    def __str__(self) -> str:
+        return f"N({self.mean:.6g}, {self.sd:.6g}²)"
+
+    def latex(self) -> str:
+        return rf"\operatorname{{N}}({self.mean:.6g}, {self.sd:.6g}^2)"
+
+
+Conjugate = Beta | Gamma | Normal
+
+
+def read_conjugate(spec: object) -> Conjugate:
+    """Read ``{beta: [a, b]}``, ``{gamma: [shape, rate]}`` or ``{normal: [mean, sd]}``."""
+    kinds: list[Any] = [Beta, Gamma, Normal]
+    distribution: Conjugate = from_spec(spec, kinds)
+    return distribution
+
+
+def from_canonical(family: Family, total: float, size: float) -> Conjugate:
+    if family is BETA:
+        return Beta(total, size - total)
+    return Gamma(total, size) if family is GAMMA else Normal(total / size, size**-0.5)
+
+
+@dataclass(frozen=True, init=False)
+class Mixture:
+    """A finite mixture: ``Mixture([(0.8, Beta(10, 2)), (0.2, Beta(1, 1))])``."""
+
+    weights: tuple[float, ...]
+    components: tuple[Conjugate, ...]
+
+    def __init__(self, parts: Iterable[tuple[float, Conjugate]]) -> None:
+        pairs = list(parts)
+        weights = [weight for weight, _ in pairs]
+        if not all(isinstance(w, Real) and not isinstance(w, bool) and w >= 0 for w in weights):
+            raise InputError(f"A mixture's weights must be numbers from 0 to 1; got {weights}.")
+        total = math.fsum(weights)
+        if abs(total - 1) > 1e-3:
+            raise InputError(f"A mixture's weights must add up to 1; these add up to {total:.6g}.")
+        if len({component.family for _, component in pairs}) > 1:
+            raise InputError("A mixture's components must all be beta, all gamma or all normal.")
+        # Weights that were rounded for print are rescaled; exact ones keep every digit.
+        total = total if abs(total - 1) > 1e-12 else 1.0
+        object.__setattr__(self, "weights", tuple(float(weight) / total for weight in weights))
+        object.__setattr__(self, "components", tuple(component for _, component in pairs))
+
+    @classmethod
+    def read(cls, spec: object) -> "Mixture":
+        """From one distribution, or from a list such as ``[{weight: 1, beta: [2, 3]}]``."""
+        if isinstance(spec, Mixture):
+            return spec
+        if not isinstance(spec, list | tuple):
+            return cls([(1.0, read_conjugate(spec))])
+        if not all(isinstance(part, Mapping) and "weight" in part for part in spec):
+            raise InputError("Write each component as, for example, {weight: 0.8, beta: [10, 2]}.")
+        return cls(
+            (part["weight"], read_conjugate({key: part[key] for key in part if key != "weight"}))
+            for part in spec
+        )
+
+    @property
+    def family(self) -> Family:
+        return self.components[0].family
+
+    def parts(self) -> list[tuple[float, Conjugate]]:
+        return list(zip(self.weights, self.components, strict=True))
+
+    def spec(self) -> list[dict[str, Any]]:
+        return [{"weight": weight, **component.spec()} for weight, component in self.parts()]
+
+    def __str__(self) -> str:
+        if len(self.components) == 1:
+            return str(self.components[0])
+        return " + ".join(f"{weight:.4g} {component}" for weight, component in self.parts())
+
+    def latex(self) -> str:
+        if len(self.components) == 1:
+            return self.components[0].latex()
+        return " + ".join(rf"{weight:.4g}\,{part.latex()}" for weight, part in self.parts())

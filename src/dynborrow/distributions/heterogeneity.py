@@ -1,0 +1,149 @@
+"""Priors for a standard deviation between trials, tau, on the link scale."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dynborrow.distributions.named import Named, from_spec
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+
+
+@dataclass(frozen=True)
+class Heterogeneity(Named, ABC):
+    """A prior for tau."""
+
+    @abstractmethod
+    def log_density(self, tau: Array) -> Array: ...
+
+    @abstractmethod
+    def quantile(self, level: Array) -> Array: ...
+
+    @abstractmethod
+    def breaks(self, scatter: float) -> Array:
+        """Points between which the density is simple, from the least tau to the greatest.
+
+        ``scatter`` is the root sum of squares of the trials' estimates about their centre. Trials
+        that far apart can pull the posterior well into the prior's tail.
+        """
+
+
+@dataclass(frozen=True)
+class HalfNormal(Heterogeneity):
+    scale: float
+
+    key = "half-normal"
+    symbol = "HalfNormal"
+    positive = ("scale",)
+
+    def log_density(self, tau: Array) -> Array:
+        return np.asarray(np.log(2 / np.pi) / 2 - np.log(self.scale) - (tau / self.scale) ** 2 / 2)
+
+    def quantile(self, level: Array) -> Array:
+        return np.asarray(-self.scale * special.ndtri((1 - level) / 2))
+
+    def breaks(self, scatter: float) -> Array:
+        furthest = max(8.0, np.sqrt(scatter / self.scale) + 5)
+        return np.asarray(self.scale * np.linspace(0, furthest, min(int(furthest / 1.5), 200) + 1))
+
+
+@dataclass(frozen=True)
+class HalfCauchy(Heterogeneity):
+    scale: float
+
+    key = "half-cauchy"
+    symbol = "HalfCauchy"
+    positive = ("scale",)
+
+    def log_density(self, tau: Array) -> Array:
+        return np.asarray(np.log(2 / np.pi / self.scale) - np.log1p((tau / self.scale) ** 2))
+
+    def quantile(self, level: Array) -> Array:
+        return np.asarray(self.scale * np.tan(np.pi * level / 2))
+
+    def breaks(self, scatter: float) -> Array:
+        return np.array([0, self.scale, 3 * self.scale, 1e8 * max(self.scale, scatter)])
+
+
+@dataclass(frozen=True)
+class LogNormal(Heterogeneity):
+    """``mean`` and ``sd`` are those of log tau."""
+
+    mean: float
+    sd: float
+
+    key = "log-normal"
+    symbol = "LogNormal"
+    positive = ("sd",)
+
+    def log_density(self, tau: Array) -> Array:
+        score = (np.log(tau) - self.mean) / self.sd
+        return np.asarray(-(score**2) / 2 - np.log(tau * self.sd * np.sqrt(2 * np.pi)))
+
+    def quantile(self, level: Array) -> Array:
+        return np.asarray(np.exp(self.mean + self.sd * special.ndtri(level)))
+
+    def breaks(self, scatter: float) -> Array:
+        pulled = (np.log(max(scatter, 1e-300)) - self.mean) / self.sd
+        scores = np.arange(-7.5, min(max(pulled, 4), 200) + 5, 1.5)
+        return np.asarray(np.exp(np.unique(np.clip(self.mean + self.sd * scores, -60, 60))))
+
+
+@dataclass(frozen=True)
+class Uniform(Heterogeneity):
+    lower: float
+    upper: float
+
+    key = "uniform"
+    symbol = "Uniform"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 0 <= self.lower < self.upper:
+            raise InputError(f"A uniform prior for tau needs 0 <= lower < upper; got {self}.")
+
+    def log_density(self, tau: Array) -> Array:
+        inside = (tau >= self.lower) & (tau <= self.upper)
+        return np.where(inside, -np.log(self.upper - self.lower), -np.inf)
+
+    def quantile(self, level: Array) -> Array:
+        return np.asarray(self.lower + (self.upper - self.lower) * level)
+
+    def breaks(self, scatter: float) -> Array:
+        # Trials further apart than the bound allows pile the posterior up against it.
+        halvings = int(np.clip(2 * np.log2(max(scatter / self.upper, 1)), 0, 24))
+        gaps = (self.upper - self.lower) * 0.5 ** np.arange(halvings + 2)
+        return np.append(self.upper - gaps, self.upper)
+
+
+@dataclass(frozen=True)
+class Fixed(Heterogeneity):
+    value: float
+
+    key = "fixed"
+    symbol = "Fixed"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.value < 0:
+            raise InputError(f"A fixed tau cannot be negative; got {self.value}.")
+
+    def log_density(self, tau: Array) -> Array:
+        return np.zeros_like(tau)
+
+    def quantile(self, level: Array) -> Array:
+        return np.full(np.shape(level), self.value)
+
+    def breaks(self, scatter: float) -> Array:
+        return np.array([self.value])
+
+
+def read_heterogeneity(spec: object) -> Heterogeneity:
+    """Read a prior for tau. A bare number fixes it."""
+    kinds: list[Any] = [HalfNormal, HalfCauchy, LogNormal, Uniform, Fixed]
+    prior: Heterogeneity = from_spec({"fixed": spec} if isinstance(spec, Real) else spec, kinds)
+    return prior

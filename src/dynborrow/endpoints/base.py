@@ -1,0 +1,232 @@
+"""An endpoint, and a set of trial arms that were measured on it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from dynborrow.distributions import Conjugate, Heterogeneity, Normal
+from dynborrow.distributions.families import Family
+from dynborrow.endpoints.effects import Effect
+from dynborrow.errors import InputError, suggest
+from dynborrow.numerics import Array
+from dynborrow.numerics.logs import log_sum
+from dynborrow.numerics.panels import Landmarks
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+#: One arm: a tuple in the order of the endpoint's ``columns``, or a mapping from their names.
+ArmValues = Sequence[float] | Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Endpoint(ABC):
+    """The likelihood, link, effects and default priors for one kind of outcome."""
+
+    name: ClassVar[str]
+    family: ClassVar[Family]
+    #: The numbers that describe an arm. Those after the first ``required`` may be left out.
+    columns: ClassVar[tuple[str, ...]]
+    required: ClassVar[int]
+    #: What the parameter is called, and what it is called on the link scale, in words and LaTeX.
+    parameter: ClassVar[str]
+    link_words: ClassVar[str]
+    link_latex: ClassVar[str]
+    #: The first is the default.
+    effects: ClassVar[tuple[Effect, ...]]
+    percent: ClassVar[bool] = False
+    discrete: ClassVar[bool] = True
+    #: False where the parameter is itself the effect, so that there is no second arm.
+    two_arms: ClassVar[bool] = True
+    #: What an effective sample size counts.
+    counts: ClassVar[str] = "patients"
+
+    @classmethod
+    def arms(cls, data: "Mapping[str, ArmValues] | DataFrame", **options: Any) -> "Arms":
+        """Arms from a mapping of study names to their numbers, or from a data frame.
+
+        A data frame has a ``study`` column and the endpoint's ``columns``. Its other numeric
+        columns become traits of the studies, such as the year.
+        """
+        return cls(**options).read(data)
+
+    def read(self, data: "Mapping[str, ArmValues] | DataFrame") -> "Arms":
+        traits: dict[str, Array] = {}
+        if not isinstance(data, Mapping):
+            data, traits = self._unpack_frame(data)
+        if not data:
+            raise InputError("Give at least one arm.")
+        rows = [self._read_arm(str(name), values) for name, values in data.items()]
+        total, size, patients = np.array(rows, dtype=float).T
+        return Arms(self, tuple(map(str, data)), total, size, patients, traits)
+
+    def arm(self, values: "ArmValues | Arms", name: str = "the current trial") -> "Arms":
+        """One arm of the current trial."""
+        if not isinstance(values, Arms):
+            return self.read({name: values})
+        if values.endpoint.name != self.name:
+            raise InputError(f"The prior is for a {self.name} endpoint, and the data are not.")
+        return values
+
+    def _unpack_frame(self, frame: "DataFrame") -> tuple[dict[str, Any], dict[str, Array]]:
+        needed = ["study", *self.columns[: self.required]]
+        if not set(needed) <= set(getattr(frame, "columns", ())):
+            raise InputError(
+                f"Give a mapping, or a data frame with the columns {', '.join(needed)}."
+            )
+        if frame["study"].duplicated().any():
+            raise InputError("A study has two rows. Keep one arm of each, such as the controls.")
+        rows = frame[[name for name in self.columns if name in frame]].to_dict("records")
+        others = frame.drop(columns=["study", *self.columns], errors="ignore").select_dtypes(
+            "number"
+        )
+        traits = {str(name): others[name].to_numpy(dtype=float) for name in others}
+        return dict(zip(frame["study"], rows, strict=True)), traits
+
+    def _read_arm(self, name: str, values: ArmValues) -> tuple[float, float, float]:
+        if isinstance(values, Mapping):
+            values = [values[column] for column in self.columns if values.get(column) is not None]
+        if not (
+            isinstance(values, Sequence | np.ndarray)
+            and self.required <= len(values) <= len(self.columns)
+            and all(isinstance(value, Real) and math.isfinite(value) for value in values)
+        ):
+            raise InputError(
+                f"For {name}, give the numbers ({', '.join(self.columns)}); got {values}."
+            )
+        try:
+            return self._statistics(*map(float, values))
+        except InputError as error:
+            raise InputError(f"For {name}, {error}") from None
+
+    def effect(self, name: str | None = None) -> Effect:
+        by_name = {effect.name: effect for effect in self.effects}
+        if name is not None and name not in by_name:
+            raise InputError(
+                f"A {self.name} endpoint has no effect '{name}'. {suggest(name, by_name)}"
+            )
+        return by_name[name] if name else self.effects[0]
+
+    def degrees(self, patients: Array) -> Array | None:
+        """The degrees of freedom of each current arm's SD, if that is estimated."""
+        return None
+
+    @abstractmethod
+    def _statistics(self, *values: float) -> tuple[float, float, float]:
+        """Total, size and patients, from the numbers in ``columns``."""
+
+    @abstractmethod
+    def intervals(self, arms: "Arms") -> tuple[Array, Array]:
+        """Exact 95% confidence limits for each arm by itself."""
+
+    @abstractmethod
+    def tails(self, x: Array, total: Array, size: Array) -> tuple[Array, Array]:
+        """The probabilities of a total at most, and at least, as large, given the linked value."""
+
+    @abstractmethod
+    def draw(self, generator: np.random.Generator, values: Array, size: Array) -> Array:
+        """Random totals for arms whose true parameters are ``values``."""
+
+    @abstractmethod
+    def default_initial(self, history: "Arms") -> Conjugate:
+        """The prior of an arm that borrows nothing."""
+
+    @abstractmethod
+    def default_tau(self, history: "Arms") -> Heterogeneity: ...
+
+    @abstractmethod
+    def default_mean(self, history: "Arms") -> Normal:
+        """The prior for the mean over trials, on the link scale."""
+
+    @abstractmethod
+    def vague(self, centre: float, unit: float) -> Conjugate:
+        """A unit-information prior; ``unit`` is the size that one patient has."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Arms:
+    """Arms of earlier trials, or a batch of possible results of one arm.
+
+    ``total`` and ``size`` are the sufficient statistics of ``distributions.families``.
+    """
+
+    endpoint: Endpoint
+    names: tuple[str, ...]
+    total: Array
+    size: Array
+    patients: Array
+    traits: Mapping[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.total)
+
+    def __repr__(self) -> str:
+        counted = f"{self.patients.sum():.6g} {self.endpoint.counts}"
+        return f"<{len(self)} {self.endpoint.name} arms, {counted}: {', '.join(self.names)}>"
+
+    def take(self, rows: Array | slice) -> "Arms":
+        names = tuple(np.array(self.names, dtype=object)[rows]) if self.names else ()
+        traits = {name: values[rows] for name, values in self.traits.items()}
+        return Arms(
+            self.endpoint, names, self.total[rows], self.size[rows], self.patients[rows], traits
+        )
+
+    def with_traits(self, **traits: Sequence[float]) -> "Arms":
+        """The same arms with study-level numbers, such as ``year=[1997, 2002]``."""
+        columns = {name: np.asarray(values, dtype=float) for name, values in traits.items()}
+        if any(column.shape != (len(self),) for column in columns.values()):
+            raise InputError(f"Give each trait one number for each of the {len(self)} studies.")
+        return replace(self, traits={**self.traits, **columns})
+
+    def pooled(self) -> "Arms":
+        sums = (values.sum(keepdims=True) for values in (self.total, self.size, self.patients))
+        total, size, patients = sums
+        return Arms(self.endpoint, ("pooled",), total, size, patients)
+
+    @property
+    def family(self) -> Family:
+        return self.endpoint.family
+
+    @property
+    def estimates(self) -> Array:
+        """Each arm's observed rate or mean."""
+        return np.asarray(self.total / self.size)
+
+    @property
+    def unit(self) -> float:
+        """The size of one average patient."""
+        return float(self.size.sum() / self.patients.sum())
+
+    def linked(self) -> tuple[Array, Array]:
+        """Finite estimates on the link scale, and their standard errors."""
+        return self.family.estimate(self.total, self.size)
+
+    def landmarks(self) -> Landmarks:
+        return Landmarks(*self.linked())
+
+    def log_likelihood(self, x: Array) -> Array:
+        """As current data, shape (arms, points). An estimated SD is integrated out."""
+        kernel = self.family.log_kernel(x, self.total[:, None], self.size[:, None])
+        degrees = self.endpoint.degrees(self.patients[:, None])
+        if degrees is None:
+            return kernel
+        return np.asarray(-(degrees + 1) / 2 * np.log1p(-2 * kernel / degrees))
+
+    def log_evidence(self, prior_total: Array, prior_size: Array) -> Array:
+        """``log_likelihood`` averaged over conjugate priors, shape (arms, priors)."""
+        total, size = self.total[:, None], self.size[:, None]
+        degrees = self.endpoint.degrees(self.patients[:, None])
+        if degrees is None:
+            return self.family.log_evidence(prior_total, prior_size, total, size)
+        # Student's kernel is the normal one with a precision scaled by a gamma variable.
+        logs = np.sinh(np.linspace(-3.6, 1.6, 27))[:, None, None] * np.sqrt(8 / (degrees + 1))
+        density = (degrees + 1) / 2 * (logs - np.exp(logs))
+        density += np.log(np.cosh(np.linspace(-3.6, 1.6, 27)))[:, None, None]
+        scaling = np.exp(logs) * (degrees + 1) / degrees
+        terms = self.family.log_evidence(prior_total, prior_size, total * scaling, size * scaling)
+        return np.asarray(log_sum(terms + density, axis=0) - log_sum(density, axis=0))

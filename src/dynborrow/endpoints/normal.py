@@ -1,0 +1,134 @@
+"""Endpoints with a normal likelihood: the mean of an arm, and an estimated treatment contrast."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from dynborrow.distributions import HalfNormal, Normal
+from dynborrow.distributions.families import NORMAL
+from dynborrow.distributions.scales import IDENTITY
+from dynborrow.endpoints.base import Arms, Endpoint
+from dynborrow.endpoints.effects import Effect
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+
+
+@dataclass(frozen=True)
+class _NormalLikelihood(Endpoint):
+    """Default priors are in units of one patient's SD, so no result depends on the unit."""
+
+    family = NORMAL
+    link_latex = r"\theta"
+    discrete = False
+
+    def intervals(self, arms: Arms) -> tuple[Array, Array]:
+        degrees = self.degrees(arms.patients)
+        score = special.ndtri(0.975) if degrees is None else special.stdtrit(degrees, 0.975)
+        half = score / np.sqrt(arms.size)
+        return arms.estimates - half, arms.estimates + half
+
+    def tails(self, x: Array, total: Array, size: Array) -> tuple[Array, Array]:
+        score = (total / size - x) * np.sqrt(size)
+        return special.ndtr(score), special.ndtr(-score)
+
+    def draw(self, generator: np.random.Generator, values: Array, size: Array) -> Array:
+        return np.asarray(generator.normal(values, size**-0.5) * size)
+
+    def default_initial(self, history: Arms) -> Normal:
+        return Normal(self._centre(history), 100 * history.unit**-0.5)
+
+    def default_mean(self, history: Arms) -> Normal:
+        return Normal(self._centre(history), 10 * history.unit**-0.5)
+
+    def vague(self, centre: float, unit: float) -> Normal:
+        return Normal(centre, unit**-0.5)
+
+    def _centre(self, history: Arms) -> float:
+        return float(history.pooled().estimates[0])
+
+
+@dataclass(frozen=True)
+class Gaussian(_NormalLikelihood):
+    """A normal endpoint. An arm is ``(mean, sd, n)``.
+
+    With ``sd="estimated"`` each current arm's SD has the reference prior 1/sd and is integrated
+    out, which gives Student's likelihood. Historical standard errors are always taken as known.
+    """
+
+    sd: Literal["estimated", "known"] = "estimated"
+
+    name = "normal"
+    columns = ("mean", "sd", "n")
+    required = 3
+    parameter = "mean"
+    link_words = "mean"
+    effects = (Effect("difference", "difference in means", IDENTITY),)
+
+    def __post_init__(self) -> None:
+        if self.sd not in ("estimated", "known"):
+            raise InputError(f"sd must be 'estimated' or 'known'; got {self.sd!r}.")
+
+    def _statistics(self, *values: float) -> tuple[float, float, float]:
+        mean, sd, n = values
+        if sd <= 0 or n <= 0:
+            raise InputError("sd and n must be above 0.")
+        if self.sd == "estimated" and n < 2:
+            raise InputError(
+                "one patient gives no estimate of the SD. Set 'sd: known' if it is known."
+            )
+        return mean * n / sd**2, n / sd**2, n
+
+    def degrees(self, patients: Array) -> Array | None:
+        return patients - 1 if self.sd == "estimated" else None
+
+    def default_tau(self, history: Arms) -> HalfNormal:
+        return HalfNormal(history.unit**-0.5 / 2)
+
+
+@dataclass(frozen=True)
+class Estimate(_NormalLikelihood):
+    """A treatment contrast, such as a log hazard ratio. A trial is ``(estimate, se)``.
+
+    ``unit_sd`` is the standard error that one unit of information would give. It sets the default
+    priors and what an effective sample size counts. The default of 2 is one event for a log hazard
+    ratio, and one patient for a standardised difference in means.
+    """
+
+    unit_sd: float = 2.0
+
+    name = "estimate"
+    columns = ("estimate", "se")
+    required = 2
+    parameter = "contrast"
+    link_words = "contrast"
+    two_arms = False
+    counts = "units"
+    effects = (
+        Effect("difference", "treatment contrast", IDENTITY),
+        Effect("ratio", "ratio", IDENTITY, ratio=True),
+        Effect("odds-ratio", "odds ratio", IDENTITY, ratio=True),
+        Effect("log-ratio", "log ratio", IDENTITY),
+        Effect("log-odds-ratio", "log odds ratio", IDENTITY),
+    )
+
+    def __post_init__(self) -> None:
+        if not 0 < self.unit_sd < np.inf:
+            raise InputError(f"unit_sd must be above 0; got {self.unit_sd}.")
+
+    def _statistics(self, *values: float) -> tuple[float, float, float]:
+        estimate, se = values
+        if se <= 0:
+            raise InputError("se must be above 0.")
+        return estimate / se**2, 1 / se**2, (self.unit_sd / se) ** 2
+
+    def default_tau(self, history: Arms) -> HalfNormal:
+        return HalfNormal(self.unit_sd / 4)
+
+    def vague(self, centre: float, unit: float) -> Normal:
+        """Centred on no effect, so that what is left after a conflict favours neither arm."""
+        return Normal(0, self.unit_sd)
+
+    def _centre(self, history: Arms) -> float:
+        return 0.0

@@ -1,0 +1,113 @@
+"""The possible results of a planned arm, and their probabilities under a true value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dynborrow.endpoints.base import Arms, Endpoint
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+from dynborrow.numerics.panels import rule
+
+#: Results less probable than this, under every true value, are left out of all sums.
+NEGLIGIBLE = 1e-13
+_MOST = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Results in increasing order: each count, or quadrature nodes for a continuous endpoint.
+
+    If the SD is estimated, there is one such run of results for each of a few sample SDs.
+    """
+
+    arms: Arms
+    #: The size of the arm as planned, which fixes the sampling distribution.
+    size: float
+    #: For continuous results: each node's quadrature weight, and the probability of its run.
+    widths: Array | None = None
+    runs: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.arms)
+
+    def probabilities(self, values: Array) -> Array:
+        """Shape (values, results)."""
+        family, estimates = self.arms.family, self.arms.estimates
+        x = family.natural.inverse(values).clip(-700 * family.bend, 700 * family.bend)[:, None]
+        total, size = estimates * self.size, np.array(self.size)
+        if self.widths is None:
+            logs = family.log_kernel(x, np.rint(total), size) + family.log_constant(
+                np.rint(total), size
+            )
+            return np.asarray(np.exp(logs))
+        return np.asarray(np.exp(family.log_density(x, total, size)) * self.widths * self.runs)
+
+
+def outcomes(
+    endpoint: Endpoint,
+    patients: float,
+    unit: float,
+    values: Array,
+    jumps: Sequence[float] | Array = (),
+    spacing: float = 1.0,
+) -> Outcomes:
+    """All results that matter for true parameters among ``values``.
+
+    ``unit`` is one patient's size. Continuous results have four nodes in each panel of ``spacing``
+    standard errors, and a panel edge at each of ``jumps``.
+    """
+    size = patients * unit
+    if endpoint.discrete:
+        return Outcomes(_arms(endpoint, _counts(endpoint, size, values), size, patients), size)
+    error = size**-0.5
+    steps = np.unique(
+        np.floor(values / error / spacing)[:, None] + np.arange(-7 / spacing, 7 / spacing + 2)
+    )
+    _check_count(4 * steps.size)
+    edges = steps * error * spacing
+    edges = np.unique(np.append(edges, np.clip(jumps, edges[0], edges[-1])))
+    means, widths = (nodes.ravel() for nodes in rule(edges, 4))
+    ratios, shares = _variance_ratios(endpoint.degrees(np.array(patients)))
+    sizes = np.repeat(size / ratios, means.size)
+    arms = _arms(endpoint, np.tile(means, ratios.size) * sizes, sizes, patients)
+    return Outcomes(arms, size, np.tile(widths, ratios.size), np.repeat(shares, means.size))
+
+
+def _counts(endpoint: Endpoint, size: float, values: Array) -> Array:
+    expected = values * size
+    reach = 8 * np.sqrt(size * endpoint.family.variance(values)) + 15
+    lowest, highest = max((expected - reach).min(), 0), (expected + reach).max()
+    highest = min(highest, size) if endpoint.percent else highest
+    _check_count(highest - lowest)
+    return np.arange(np.floor(lowest), np.floor(highest) + 1)
+
+
+def _check_count(count: float) -> None:
+    if count > _MOST:
+        raise InputError(
+            f"This design has more than {_MOST:,} possible results in one arm. Narrow the range of "
+            "true values, or make the arms smaller."
+        )
+
+
+def _variance_ratios(degrees: Array | None) -> tuple[Array, Array]:
+    """A Gauss rule for the sample variance over the true one, on the normal-score scale."""
+    if degrees is None:
+        return np.ones(1), np.ones(1)
+    scores, weights = np.polynomial.hermite_e.hermegauss(3 if degrees >= 15 else 5)
+    return special.gammaincinv(
+        degrees / 2, special.ndtr(scores)
+    ) * 2 / degrees, weights / weights.sum()
+
+
+def _arms(endpoint: Endpoint, total: Array, size: Array | float, patients: float) -> Arms:
+    return Arms(
+        endpoint,
+        (),
+        total,
+        np.full(total.shape, size, dtype=float),
+        np.full(total.shape, patients, dtype=float),
+    )

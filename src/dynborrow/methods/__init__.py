@@ -1,0 +1,49 @@
+"""The registry of methods. A method turns historical arms into a prior, and does nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from dynborrow.errors import InputError, suggest
+from dynborrow.methods.base import Description, Method
+from dynborrow.methods.baselines import Current, Pooled
+from dynborrow.methods.dmpp import DMPP, RDMPP1, RDMPP2
+from dynborrow.methods.ebpp import EBPP
+from dynborrow.methods.map import MAP
+from dynborrow.methods.mixture import Stated
+from dynborrow.methods.mpp import JPP, MPP
+from dynborrow.methods.power import Power
+from dynborrow.methods.robust_map import RobustMAP
+
+__all__ = ["METHODS", "Description", "Method", "build_method"]
+
+METHODS: dict[str, type[Method]] = {
+    method.name: method
+    for method in (
+        Current,
+        Pooled,
+        Power,
+        JPP,
+        MPP,
+        EBPP,
+        DMPP,
+        RDMPP1,
+        RDMPP2,
+        MAP,
+        RobustMAP,
+        Stated,
+    )
+}
+
+
+def build_method(name: str, options: Mapping[str, Any] | None = None) -> Method:
+    """A method from its name and options, as a study file gives them."""
+    if name not in METHODS:
+        raise InputError(f"There is no method '{name}'. {suggest(name, METHODS)}")
+    known = [field.name for field in fields(METHODS[name])]
+    for key in options or {}:
+        if key not in known:
+            raise InputError(
+                f"{name} has no option '{key}'. {suggest(str(key), known) or 'It takes none.'}"
+            )
+    return METHODS[name](**(options or {}))

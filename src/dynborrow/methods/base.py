@@ -1,0 +1,105 @@
+"""What a method is: options, a way to make a prior, and an account of itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from dynborrow.distributions import Conjugate
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError, suggest
+from dynborrow.numerics import Array
+from dynborrow.priors import Prior
+from dynborrow.priors.conjugate import check_family
+
+
+@dataclass(frozen=True)
+class Description:
+    """A prior in full: plain words, a formula in LaTeX, and its sources."""
+
+    words: str
+    formula: str
+    references: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(ABC):
+    """Turns historical arms into a prior. Its fields are its options in a study file."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    #: Whether it looks at the new controls first, and so cannot do without them.
+    adaptive: ClassVar[bool] = False
+    #: Whether it uses the historical data at all.
+    borrows: ClassVar[bool] = True
+    #: The endpoints for which it has no meaning, each with the reason.
+    unsuited: ClassVar[Mapping[str, str]] = {}
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None and field.default is None:
+                continue
+            try:
+                object.__setattr__(self, field.name, field.metadata["read"](value))
+            except InputError as error:
+                raise InputError(f"Option '{field.name}' of {self.name}: {error}") from None
+
+    def prior(self, history: Arms, initial: Conjugate | None = None) -> Prior:
+        """The prior for the new trial. ``initial`` is the prior of an arm that borrows nothing."""
+        return self.resolve(history)._prior(history, _initial(history, initial))
+
+    def describe(self, history: Arms, initial: Conjugate | None = None) -> Description:
+        return self.resolve(history)._describe(history, _initial(history, initial))
+
+    def resolve(self, history: Arms) -> Self:
+        """The same method with every default filled in, and checked against the data."""
+        if reason := self.unsuited.get(history.endpoint.name):
+            raise InputError(
+                f"{self.name} cannot be used with a {history.endpoint.name} endpoint: {reason}"
+            )
+        return self._resolve(history)
+
+    def settings(self) -> dict[str, Any]:
+        """Every option that is set, as a study file would state it."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            name: value.spec()
+            if hasattr(value, "spec")
+            else list(value)
+            if isinstance(value, tuple)
+            else value
+            for name, value in values.items()
+            if value is not None
+        }
+
+    def _resolve(self, history: Arms) -> Self:
+        return self
+
+    @abstractmethod
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior: ...
+
+    @abstractmethod
+    def _describe(self, history: Arms, initial: Conjugate) -> Description: ...
+
+
+def _initial(history: Arms, initial: Conjugate | None) -> Conjugate:
+    initial = initial or history.endpoint.default_initial(history)
+    check_family(initial.family, history, "The initial prior", link_normal=False)
+    return initial
+
+
+def for_each_trial(value: float | Mapping[str, float], history: Arms, what: str) -> Array:
+    """An option that is one number, or one for each trial by name, in the history's order."""
+    if not isinstance(value, Mapping):
+        return np.full(len(history), value, dtype=float)
+    for name in value:
+        if name not in history.names:
+            raise InputError(
+                f"{what} names '{name}', which is not borrowed from. {suggest(name, history.names)}"
+            )
+    if missing := [name for name in history.names if name not in value]:
+        raise InputError(f"{what} has no value for {', '.join(missing)}. Give one for every trial.")
+    return np.array([value[name] for name in history.names], dtype=float)

@@ -1,0 +1,51 @@
+"""The two extremes: borrow nothing, or everything."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynborrow.distributions import Conjugate
+from dynborrow.endpoints import Arms
+from dynborrow.methods.base import Description, Method
+from dynborrow.methods.references import LESAFFRE
+from dynborrow.priors import Prior
+from dynborrow.priors.conjugate import PowerPrior
+
+
+@dataclass(frozen=True, kw_only=True)
+class Current(Method):
+    """The current trial alone."""
+
+    name = "current"
+    title = "No borrowing"
+    borrows = False
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        return PowerPrior(history, initial, np.zeros((1, len(history))))
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        words = (
+            f"Borrows nothing. The {history.endpoint.parameter} has the initial prior, {initial}."
+        )
+        return Description(words, rf"\theta \sim {initial.latex()}", (LESAFFRE,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pooled(Method):
+    """Historical and current patients count alike."""
+
+    name = "pooled"
+    title = "Full pooling"
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        return PowerPrior(history, initial, np.ones((1, len(history))))
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        words = (
+            "Counts the historical data as if they came from the current trial, with no allowance "
+            f"for differences between trials. The initial prior is {initial}."
+        )
+        formula = (
+            rf"p(\theta) \propto \pi_0(\theta) \prod_k L_k(\theta), \quad \pi_0 = {initial.latex()}"
+        )
+        return Description(words, formula, (LESAFFRE,))

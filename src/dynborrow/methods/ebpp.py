@@ -1,0 +1,93 @@
+"""The empirical Bayes power prior (Gravestock and Held 2017)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynborrow.distributions import Conjugate
+from dynborrow.endpoints import Arms
+from dynborrow.methods.base import Description, Method
+from dynborrow.methods.power import power_formula
+from dynborrow.methods.references import GRAVESTOCK
+from dynborrow.numerics import Array
+from dynborrow.numerics.roots import bracketed
+from dynborrow.priors import Prior
+from dynborrow.priors.adaptive import AdaptivePrior
+from dynborrow.priors.conjugate import PowerPrior
+
+_GRID = np.append(0, np.geomspace(1e-9, 1, 46))
+
+
+def best_weights(history: Arms, initial: Conjugate, control: Arms) -> Array:
+    """The weights that maximise each result's marginal likelihood, shape (results, trials).
+
+    The likelihood depends on the weights only through the borrowed total and size, and it has no
+    maximum inside the polygon that those can reach. On the polygon's boundary, trials enter one at
+    a time in order of their estimates, from either end. So the search is along those edges.
+    Trials with equal estimates cannot be told apart, and get equal weights.
+    """
+    group = np.unique(
+        np.round(history.estimates / np.abs(history.estimates).max(initial=1e-300), 13),
+        return_inverse=True,
+    )[1]
+    ranks = np.arange(group.max() + 1)[:, None]
+    before = np.vstack([group < ranks, group > ranks]).astype(float)
+    entering = np.vstack([group == ranks] * 2).astype(float)
+    start = (
+        np.array(initial.canonical())[:, None] + np.array([history.total, history.size]) @ before.T
+    )
+    step = np.array([history.total, history.size]) @ entering.T
+
+    def evidence(fraction: Array) -> Array:
+        return control.log_evidence(*(start[:, None] + step[:, None] * fraction))
+
+    shape = (len(control), len(before))
+    best = np.array([evidence(np.array([[fraction]])) for fraction in _GRID]).argmax(axis=0)
+    lower, upper = _GRID[np.maximum(best - 1, 0)], _GRID[np.minimum(best + 1, _GRID.size - 1)]
+
+    def slope(fraction: Array) -> Array:
+        # A step that is small beside the prior's size, yet well clear of rounding error.
+        change = 1e-3 * np.minimum(fraction + start[1] / step[1], 1).clip(
+            max=np.maximum(fraction, 1e-9)
+        )
+        return evidence(fraction + change) - evidence(fraction - change)
+
+    found = bracketed(slope, lower, upper, 1e-8 * upper)
+    candidates = np.array([np.ones(shape), np.zeros(shape), found])
+    values = np.array([evidence(candidate) for candidate in candidates])
+    # Rounding must not move a maximum off a corner.
+    values[2] -= 1e-11
+    kind, edge = np.divmod(
+        values.transpose(1, 0, 2).reshape(len(control), -1).argmax(axis=1), len(before)
+    )
+    fraction = candidates[kind, np.arange(len(control)), edge]
+    return np.asarray(before[edge] + fraction[:, None] * entering[edge])
+
+
+@dataclass(frozen=True, kw_only=True)
+class EBPP(Method):
+    """A power prior at the weights under which the new controls are most probable."""
+
+    name = "ebpp"
+    title = "Empirical Bayes power prior"
+    adaptive = True
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        return AdaptivePrior(
+            history,
+            initial,
+            PowerPrior(history, initial, np.ones((1, len(history)))),
+            lambda control: PowerPrior(history, initial, best_weights(history, initial, control)),
+        )
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        words = (
+            "A power prior whose weights are those under which the new data are most probable, "
+            "chosen jointly. They are then treated as known, which understates the uncertainty. "
+            f"The initial prior is {initial}."
+        )
+        formula = (
+            rf"{power_formula(initial)}, \quad \hat{{\delta}} = \operatorname{{argmax}}_\delta "
+            r"\int L(\theta) \, p(\theta \mid \delta) \, d\theta"
+        )
+        return Description(words, formula, (GRAVESTOCK,))

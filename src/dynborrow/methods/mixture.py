@@ -1,0 +1,53 @@
+"""A prior that the user states."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from dynborrow.distributions import Conjugate, Mixture
+from dynborrow.distributions.families import NORMAL
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError
+from dynborrow.methods.base import Description, Method
+from dynborrow.methods.options import option
+from dynborrow.methods.references import SCHMIDLI
+from dynborrow.priors import Prior
+from dynborrow.priors.conjugate import MixturePrior, check_family
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stated(Method):
+    """A mixture that was made elsewhere. The historical data only set the unit of its ESS."""
+
+    components: Mixture | None = option(
+        None,
+        Mixture.read,
+        "A list such as [{weight: 0.8, beta: [10, 2]}, {weight: 0.2, beta: [1, 1]}].",
+    )
+
+    name = "mixture"
+    title = "Stated mixture prior"
+
+    @property
+    def mixture(self) -> Mixture:
+        if self.components is None:
+            raise InputError(
+                "mixture needs its components, as in "
+                "components: [{weight: 0.8, beta: [10, 2]}, {weight: 0.2, beta: [1, 1]}]."
+            )
+        return self.components
+
+    def _resolve(self, history: Arms) -> Self:
+        check_family(self.mixture.family, history, "The mixture")
+        return self
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        return MixturePrior(history, initial, self.mixture)
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        endpoint, linked = history.endpoint, self.mixture.family is NORMAL
+        words = (
+            f"A prior for the {endpoint.link_words if linked else endpoint.parameter} that was "
+            f"stated, not derived from the table of trials: {self.mixture}."
+        )
+        symbol = endpoint.link_latex if linked else r"\theta"
+        return Description(words, rf"{symbol} \sim {self.mixture.latex()}", (SCHMIDLI,))

@@ -1,0 +1,74 @@
+"""Many bracketed roots at once.
+
+SciPy's elementwise solver does the same, but importing ``scipy.optimize`` takes longer than a
+whole fit, and each job of the workflow would pay for it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dynborrow.numerics import Array
+
+_MAX_STEPS = 200
+
+
+def newton(
+    falling: Callable[[Array, Array], tuple[Array, Array]],
+    start: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float = 1e-4,
+) -> Array:
+    """The peaks of concave functions, by Newton's method with bisection as a safeguard.
+
+    ``falling(x, which)`` gives the first derivative and minus the second, for the functions
+    numbered ``which``. The tolerance is in standard deviations of exp(function).
+    """
+    x, lower, upper = np.clip(start, lower, upper), lower.copy(), upper.copy()
+    which = np.arange(x.size)
+    for _ in range(_MAX_STEPS):
+        here = x[which]
+        slope, curvature = falling(here, which)
+        low = lower[which] = np.where(slope > 0, here, lower[which])
+        high = upper[which] = np.where(slope < 0, here, upper[which])
+        step = here + slope / curvature
+        settled = np.abs(slope) <= tolerance * np.sqrt(curvature)
+        x[which] = np.where(settled | ((step > low) & (step < high)), step, (low + high) / 2)
+        which = which[~settled & (x[which] != here)]
+        if not which.size:
+            break
+    return x
+
+
+def bracketed(
+    function: Callable[[Array], Array], lower: Array, upper: Array, tolerance: Array | float
+) -> Array:
+    """Where each function changes sign, by Chandrupatla's (1997) method.
+
+    Without a change of sign, the result is the end at which the function is nearer to zero.
+    """
+    a, b = np.array(lower, dtype=float), np.array(upper, dtype=float)
+    fa, fb = function(a), function(b)
+    best = np.where(np.abs(fa) < np.abs(fb), a, b)
+    unsettled = np.sign(fa) * np.sign(fb) < 0
+    fraction = np.full(a.shape, 0.5)
+    for _ in range(_MAX_STEPS):
+        if not unsettled.any():
+            break
+        x = np.where(unsettled, a + fraction * (b - a), best)
+        fx = function(x)
+        same = np.sign(fx) == np.sign(fa)
+        c, fc = np.where(same, a, b), np.where(same, fa, fb)
+        b, fb = np.where(same, b, a), np.where(same, fb, fa)
+        a, fa = x, fx
+        best = np.where(unsettled, np.where(np.abs(fa) < np.abs(fb), a, b), best)
+        with np.errstate(all="ignore"):
+            least = (tolerance + 4e-16 * np.abs(best)) / np.abs(b - a)
+            unsettled &= (least < 0.5) & (fa != 0)
+            xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+            quadratic = fa / (fb - fa) * fc / (fb - fc)
+            quadratic += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            fraction = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi), quadratic, 0.5)
+            fraction = np.where(unsettled, np.clip(fraction, least, 1 - least), 0.5)
+    return best

@@ -1,0 +1,51 @@
+"""Priors that look at the new controls before they are updated with them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dynborrow.distributions import Distribution
+from dynborrow.endpoints import Arms
+from dynborrow.numerics import Array
+from dynborrow.numerics.panels import Landmarks
+from dynborrow.priors.base import Prior
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdaptivePrior(Prior):
+    """A rule that gives one prior for each control result.
+
+    Until it has seen one, it stands for ``fullest``: the most that the rule could borrow.
+    """
+
+    fullest: Prior
+    rule: Callable[[Arms], Prior]
+    thresholds: Callable[[float], Array] = lambda size: np.empty(0)
+
+    def given(self, control: Arms) -> Prior:
+        return self.rule(control).refined(control)
+
+    def refined(self, control: Arms) -> Prior:
+        return replace(self, fullest=self.fullest.refined(control))
+
+    def jumps(self, size: float) -> Array:
+        return self.thresholds(size)
+
+    def log_density(self, x: Array) -> Array:
+        return self.fullest.log_density(x)
+
+    def landmarks(self) -> Landmarks:
+        return self.fullest.landmarks()
+
+    def variants(self) -> list[Prior]:
+        return self.fullest.variants()
+
+    def borrowing(self, control: Arms | None = None) -> dict[str, Distribution]:
+        return (self.given(control) if control else self.fullest).borrowing(control)
+
+    def borrowed(self, control: Arms | None = None) -> Array | None:
+        return (self.given(control) if control else self.fullest).borrowed(control)
+
+    def components(self) -> tuple[Array, Array, Array] | None:
+        return self.fullest.components()

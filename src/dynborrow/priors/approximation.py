@@ -1,0 +1,134 @@
+"""The finite mixture nearest to a prior in Kullback-Leibler divergence. No draws, and no seed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dynborrow.distributions import Mixture
+from dynborrow.distributions.conjugate import from_canonical
+from dynborrow.distributions.families import NORMAL, Family
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+from dynborrow.numerics.logs import log, log_sum, shares
+from dynborrow.numerics.panels import rule
+from dynborrow.priors.base import Prior
+
+#: Components are added until the divergence is below this, or there are ``MOST`` of them.
+CLOSE = 1e-4
+MOST = 6
+
+
+@dataclass(frozen=True)
+class Approximation:
+    mixture: Mixture
+    #: Its Kullback-Leibler divergence from the prior.
+    divergence: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Target:
+    """A prior's masses at nodes, and mixtures of ``family`` to be fitted to them.
+
+    A component is the family's flat density plus a positive number of observations. So no beta
+    parameter or gamma shape falls below one, and the fitted density is bounded.
+    """
+
+    family: Family
+    x: Array
+    masses: Array
+    entropy: float
+    centre: float
+    width: float
+
+    def statistics(self, place: Array, log_size: Array) -> tuple[Array, Array]:
+        value = self.family.natural.value(self.centre + self.width * place)
+        typical = self.family.variance(self.family.natural.value(np.array(self.centre)))
+        size = np.exp(log_size) / (self.width**2 * typical)
+        return self.family.flat[0] + size * value, self.family.flat[1] + size
+
+    def _logs(self, place: Array, log_size: Array) -> Array:
+        total, size = self.statistics(place, log_size)
+        return self.family.log_density(self.x, total[..., None], size[..., None])
+
+    def divergence(self, parameters: Array) -> tuple[float, Array]:
+        """And its gradient. The parameters are log weights, places and log sizes."""
+        log_weights, place, log_size = parameters.reshape(3, -1)
+        step = 1e-4 * np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1, -1]])[..., None]
+        logs = self._logs(place + step[0], log_size + step[1])
+        joint = logs[0] + (log_weights - log_sum(log_weights))[:, None]
+        mixed = log_sum(joint, axis=0)
+        claimed = np.exp(joint - mixed) * self.masses
+        slopes = ((logs[1::2] - logs[2::2]) / 2e-4 * claimed).sum(axis=-1)
+        gradient = np.append(claimed.sum(axis=1) - shares(log_weights), slopes)
+        return float(-self.entropy - self.masses @ mixed), -gradient
+
+    def fit(self, start: Array) -> tuple[float, Array]:
+        from scipy.optimize import minimize
+
+        count = start.shape[1]
+        reach = min(30 * self.family.bend / self.width, 1e3)
+        # A component much narrower than the prior's peak could only be fitting a single node.
+        bounds = [(-25, 25)] * count + [(-reach, reach)] * count + [(-25, 3)] * count
+        found = minimize(
+            self.divergence,
+            start.ravel(),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 400, "maxcor": 25},
+        )
+        return float(found.fun), found.x.reshape(3, -1)
+
+    def mixture(self, parameters: Array) -> Mixture:
+        parts = zip(shares(parameters[0]), *self.statistics(*parameters[1:]), strict=True)
+        return Mixture(
+            (w, from_canonical(self.family, *rest)) for w, *rest in sorted(parts, reverse=True)
+        )
+
+
+def _target(prior: Prior, family: Family) -> _Target:
+    # Where a tail has no variance, its last millionth would otherwise decide the fit.
+    edges = prior.table.quantiles(special.ndtr(np.linspace(-5, 5, 81)))[0]
+    x, widths = (values.ravel() for values in rule(edges, 4))
+    density = np.maximum(prior.table.density(x)[0], 0)
+    masses = density * widths / (density @ widths)
+    centre = np.clip(edges[40], -25 * family.bend, 25 * family.bend)
+    width = min(0.4 / density.max(), family.bend)
+    return _Target(family, x, masses, float(-masses @ log(density)), centre, width)
+
+
+def _starts(previous: Array) -> list[Array]:
+    """Ways to add a component: a wide one, a narrow one, or a split of the heaviest."""
+    heaviest = previous[0].argmax()
+    weight, place, size = previous[:, heaviest]
+    added = [
+        [weight - 2, place, previous[2].min() - 1.5],
+        [weight - 1, place, previous[2].max() + 1],
+    ]
+    starts = [np.column_stack([previous, column]) for column in added]
+    half = np.exp(-size / 2) / 2
+    split = np.column_stack([previous, [weight, place + half, size + 0.3]])
+    split[1:, heaviest] += [-half, 0.3]
+    return [*starts, split]
+
+
+def _nearest(prior: Prior, family: Family, components: int | None) -> Approximation:
+    """Grown a component at a time: up to ``components``, or until it is close."""
+    target = _target(prior, family)
+    divergence, best = target.fit(np.zeros((3, 1)))
+    while best.shape[1] < (components or MOST) and (components or divergence > CLOSE):
+        divergence, best = min(map(target.fit, _starts(best)), key=lambda fit: fit[0])
+    return Approximation(target.mixture(best), max(divergence, 0.0))
+
+
+def approximate(prior: Prior, components: int | None = None, normal: bool = False) -> Approximation:
+    """A prior that already is a small enough mixture is returned as it is."""
+    if components is not None and not 1 <= components <= 12:
+        raise InputError(f"A mixture can have 1 to 12 components; got {components}.")
+    family = NORMAL if normal else prior.endpoint.family
+    exact = prior.components() if family is prior.endpoint.family else None
+    if exact is not None and exact[0].size <= (components or MOST):
+        parts = zip(*exact, strict=True)
+        return Approximation(Mixture((w, from_canonical(family, *rest)) for w, *rest in parts), 0.0)
+    return _nearest(prior, family, components)

@@ -1,0 +1,179 @@
+"""Power priors whose weights have a prior: a mixture of conjugate densities over weight nodes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dynborrow.distributions import Distribution
+from dynborrow.distributions.families import Family
+from dynborrow.distributions.parameters import Scattered
+from dynborrow.endpoints import Arms
+from dynborrow.numerics import Array
+from dynborrow.numerics.logs import log, shares
+from dynborrow.numerics.panels import Landmarks
+from dynborrow.priors.base import Prior
+from dynborrow.priors.conjugate import mixture_log_density
+from dynborrow.priors.tilts import Tilting
+from dynborrow.priors.weight_laws import WeightLaw
+
+_COPIES = 4
+_SIZES = (127, 541, 2017, 8101)
+#: Nodes are added until the standard error of the posterior mean is this share of its SD ...
+_PRECISION = 3e-4
+#: ... and that of each weight's posterior mean is this, or nodes times trials reach the limit.
+_WEIGHT_PRECISION = 5e-4
+_MOST_ENTRIES = 2**17
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NodeMixture(Prior):
+    """A conjugate mixture with many components, in which near neighbours are merged."""
+
+    weights: Array
+    total: Array
+    size: Array
+
+    def log_density(self, x: Array) -> Array:
+        return mixture_log_density(self.history.family, *self.components(), x)[None]
+
+    def landmarks(self) -> Landmarks:
+        picks = np.searchsorted(np.cumsum(self.weights), [0.001, 0.1, 0.5, 0.9])
+        picks = np.append(picks, 0)
+        return self.history.family.landmarks(self.total[picks], self.size[picks])
+
+    def components(self) -> tuple[Array, Array, Array]:
+        return self.weights, self.total, self.size
+
+
+def merge(
+    family: Family, masses: Array, total: Array, size: Array, step: float
+) -> tuple[Array, Array, Array]:
+    """Replace the components in each small cell by their centroid, in order of size.
+
+    A cell spans ``step`` in log size and twice that, in standard deviations, in the centre.
+    """
+    kept = masses > 1e-290
+    masses, total, size = masses[kept], total[kept], size[kept]
+    level = np.floor(np.log(size / size.max()) / step)
+    width = (np.exp(level * step) * size.max() * family.variance(total / size).max()) ** -0.5
+    centre = family.natural.inverse(total / size)
+    column = np.floor((centre - centre.min()) / (2 * step * np.minimum(width, family.bend)))
+    cell = np.unique(level * (column.max() + 1) + column, return_inverse=True)[1]
+    mass = np.bincount(cell, masses)
+    return mass, np.bincount(cell, masses * total) / mass, np.bincount(cell, masses * size) / mass
+
+
+@dataclass(frozen=True, eq=False)
+class _Nodes:
+    """Several complete rules. Arrays run over (copy, node), and weights over trials too."""
+
+    weights: Array
+    log_masses: Array
+    total: Array
+    size: Array
+
+    def log_posterior(self, control: Arms | None) -> Array:
+        """Unnormalised, shape (results, copies, nodes)."""
+        if control is None:
+            return self.log_masses[None]
+        evidence = control.log_evidence(self.total.ravel(), self.size.ravel())
+        return np.asarray(self.log_masses + evidence.reshape(-1, *self.total.shape))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RandomPower(Prior):
+    law: WeightLaw
+    normalised: bool = True
+    #: The control results whose posteriors the nodes are to cover.
+    focus: Arms | None = None
+
+    @cached_property
+    def _order(self) -> Array:
+        """Trials in an order of their own, so that the order of the user's rows changes nothing."""
+        return np.lexsort((self.history.names, self.history.total, -self.history.size))
+
+    @cached_property
+    def _nodes(self) -> _Nodes:
+        tilting = Tilting(self.history.take(self._order), self.initial, self.law, self.normalised)
+        slopes = tilting.ladder(self.focus)
+        for size in _SIZES:
+            weights, log_masses = tilting.nodes(slopes, size, _COPIES)
+            nodes = _Nodes(weights, log_masses, *tilting.statistics(weights))
+            if 4 * log_masses.size > _MOST_ENTRIES or self._precise(nodes):
+                break
+        return nodes
+
+    def _precise(self, nodes: _Nodes) -> bool:
+        probe = self.focus and self.focus.take(
+            np.unique(np.linspace(0, len(self.focus) - 1, 5).astype(int))
+        )
+        masses = shares(nodes.log_posterior(probe))
+        total = nodes.total + (probe.total[:, None, None] if probe else 0)
+        size = nodes.size + (probe.size[:, None, None] if probe else 0)
+        means = (masses * total / size).sum(axis=-1)
+        within = self.history.family.variance(total / size) / (size + self.history.family.flat[1])
+        sd = np.sqrt(
+            (masses * (within + (total / size - means[..., None]) ** 2)).sum(axis=-1).mean(axis=-1)
+        )
+        weights = (masses[:, :, None] @ nodes.weights)[:, :, 0]
+        return bool(
+            (means.std(axis=1, ddof=1) < _PRECISION * sd * np.sqrt(_COPIES)).all()
+            and (weights.std(axis=1, ddof=1) < _WEIGHT_PRECISION * np.sqrt(_COPIES)).all()
+        )
+
+    def _merged(self, copies: slice, coarseness: float) -> NodeMixture:
+        nodes = self._nodes
+        masses = shares(nodes.log_masses[copies].ravel())
+        step = coarseness * min(0.03, 0.1 / np.sqrt(len(self.history)))
+        parts = merge(
+            self.history.family,
+            masses,
+            nodes.total[copies].ravel(),
+            nodes.size[copies].ravel(),
+            step,
+        )
+        return NodeMixture(self.history, self.initial, *parts)
+
+    @cached_property
+    def _mixture(self) -> NodeMixture:
+        return self._merged(slice(None), 1)
+
+    def log_density(self, x: Array) -> Array:
+        return self._mixture.log_density(x)
+
+    def landmarks(self) -> Landmarks:
+        return self._mixture.landmarks()
+
+    def components(self) -> tuple[Array, Array, Array]:
+        return self._mixture.components()
+
+    def refined(self, control: Arms) -> Prior:
+        return self if control is self.focus else replace(self, focus=control)
+
+    def variants(self) -> list[Prior]:
+        return [self._merged(slice(copy, copy + 1), 2) for copy in range(_COPIES)]
+
+    def borrowing(self, control: Arms | None = None) -> dict[str, Distribution]:
+        if control is not None and control is not self.focus:
+            return self.refined(control).borrowing(control)
+        masses = shares(self._nodes.log_posterior(control).ravel())
+        columns = self._nodes.weights.reshape(masses.size, -1).T
+        pairs = zip(self.history.names, np.argsort(self._order), strict=True)
+        return {f"weight[{name}]": Scattered(columns[column], masses) for name, column in pairs}
+
+    def borrowed(self, control: Arms | None = None) -> Array:
+        nodes, history = self._nodes, self.history
+        patients = (nodes.weights @ history.patients[self._order]).ravel()
+        masses = shares(nodes.log_masses.ravel())
+        if control is None:
+            return np.asarray((masses @ patients)[None])
+        # The expectation is a ratio of two evidences: with and without the patients as a factor.
+        evidence = []
+        for factor in (patients, 1.0):
+            mass, total, size = merge(
+                history.family, masses * factor, nodes.total.ravel(), nodes.size.ravel(), 0.03
+            )
+            logs = log(mass) + control.log_evidence(total, size)
+            evidence.append(np.logaddexp.reduce(logs, axis=1))
+        return np.asarray(np.exp(evidence[0] - evidence[1]))

@@ -1,0 +1,153 @@
+"""Priors for the power weights of several trials, in one form.
+
+Each is a mixture over hyperparameter nodes. Given a node, the weights are independent, and their
+common distribution is a histogram on fine cells. In that form any of them can be tilted exactly.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from dynborrow.distributions import Beta
+from dynborrow.numerics import Array
+from dynborrow.numerics.logs import log, log_sum, shares
+
+Hyperprior = Literal["stated", "as-run"]
+Spike = Literal["each", "all"]
+
+# Conflict with an arm of a million patients puts a weight near 1e-7, so the cells reach that far.
+_EDGES = np.concatenate(
+    [
+        [0],
+        np.geomspace(1e-11, 1e-4, 45, endpoint=False),
+        np.geomspace(1e-4, 0.08, 55, endpoint=False),
+        np.linspace(0.08, 0.96, 88, endpoint=False),
+        1 - np.geomspace(0.04, 1e-4, 14),
+        [1],
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class WeightLaw:
+    edges: Array
+    #: The log probability of each hyperparameter node, and of each cell given the node.
+    log_nodes: Array
+    cells: Array
+    #: The same law on fewer nodes, which is enough to choose tilts.
+    rough: "WeightLaw | None" = None
+
+    @cached_property
+    def centres(self) -> Array:
+        return np.asarray((self.edges[:-1] + self.edges[1:]) / 2)
+
+    def _factors(self, slopes: Array) -> tuple[Array, Array]:
+        """exp(slope * weight) on the cells, over its largest value; and the log of that."""
+        largest = np.maximum(slopes * self.centres[0], slopes * self.centres[-1])
+        exponents = slopes[..., None] * self.centres - largest[..., None]
+        return np.exp(np.maximum(exponents, -300)), largest
+
+    def tilt(self, slopes: Array) -> tuple[Array, Array]:
+        """Multiply by exp(sum of slope * weight), for each row of ``slopes``.
+
+        Returns the log of the mass that results, and the mean of each weight under it.
+        """
+        factors, largest = self._factors(slopes)
+        factors = factors.reshape(-1, self.centres.size)
+        mass = (factors @ self.cells.T).reshape(*slopes.shape, -1)
+        first = (factors @ (self.cells * self.centres).T).reshape(mass.shape)
+        log_nodes = self.log_nodes + np.log(mass).sum(axis=1)
+        means = (first / mass * shares(log_nodes)[:, None]).sum(axis=-1)
+        return log_sum(log_nodes) + largest.sum(axis=1), means
+
+    def place(self, slopes: Array, uniforms: Array) -> tuple[Array, Array]:
+        """Map points of the unit cube, shape (trials + 1, points), to weights under one tilt.
+
+        Returns the weights and the centres of their cells, shape (points, trials).
+        """
+        factors, _ = self._factors(slopes)
+        nodes = shares(self.log_nodes + log(factors @ self.cells.T).sum(axis=0))
+        chosen = np.searchsorted(np.cumsum(nodes)[:-1], uniforms[0])
+        used, row = np.unique(chosen, return_inverse=True)
+        cells, count = self.cells[used], self.centres.size
+        weights, centres = np.empty((2, slopes.size, uniforms.shape[1]))
+        for trial, factor in enumerate(factors):
+            reached = np.cumsum(cells * factor, axis=1)
+            # Laid end to end, the rows' distribution functions can be searched in one call.
+            ladder = np.append(0, reached / reached[:, -1:] + np.arange(used.size)[:, None])
+            level = row + np.clip(uniforms[trial + 1], 1e-9, 1 - 1e-9)
+            step = np.searchsorted(ladder, level) - 1
+            within = (level - ladder[step]) / (ladder[step + 1] - ladder[step])
+            cell = step - row * count
+            weights[trial] = self.edges[cell] + within * np.diff(self.edges)[cell]
+            centres[trial] = self.centres[cell]
+        return weights.T, centres.T
+
+
+def _histogram(cdf: Array) -> Array:
+    cells = np.maximum(np.diff(cdf), 1e-150)
+    return np.asarray(cells / cells.sum(axis=-1, keepdims=True))
+
+
+@cache
+def independent(prior: Beta) -> WeightLaw:
+    """Each weight has the same beta prior, whatever the others are."""
+    edges = _EDGES
+    if prior.a + prior.b > 20:
+        levels = special.ndtr(np.linspace(-6, 6, 121))
+        edges = np.unique(np.append(edges, special.betaincinv(prior.a, prior.b, levels)))
+    return WeightLaw(edges, np.zeros(1), _histogram(special.betainc(prior.a, prior.b, edges))[None])
+
+
+def log_hyperprior(mean: Array, variance: Array, hyperprior: Hyperprior) -> Array:
+    """The unnormalised log density of the weights' mean and variance (Banbeta et al. 2019, 6.1).
+
+    ``stated`` is uniform times inverse gamma(0.01, 0.01). ``as-run`` is what the authors' program
+    samples, since it moves on the beta parameters without a Jacobian.
+    """
+    stated = -1.01 * np.log(variance) - 0.01 / variance
+    if hyperprior == "stated":
+        return np.asarray(stated)
+    most = mean * (1 - mean)
+    return np.asarray(stated + log(most / variance - 1) + np.log(most) - 2 * np.log(variance))
+
+
+def _dependent(hyperprior: Hyperprior, spike: Spike | None, share: float, step: float) -> WeightLaw:
+    logit, u = np.meshgrid(
+        step * np.arange(-7 // step, 7 // step + 2), np.arange(-5.2, 7.5, 1.7 * step), indexing="ij"
+    )
+    mean, u = special.expit(logit.ravel()), u.ravel()
+    # The sum of the beta parameters. The map makes the trapezoid rule converge fast towards zero.
+    size = np.exp(u - np.exp(-u - 3))
+    variance = mean * (1 - mean) / (size + 1)
+    jacobian = mean * (1 - mean) * variance * size / (size + 1) * (1 + np.exp(-u - 3))
+    log_nodes = log_hyperprior(mean, variance, hyperprior) + np.log(jacobian)
+    log_nodes -= log_sum(log_nodes)
+    kept = log_nodes > -25
+    mean, size, variance, log_nodes = (
+        values[kept, None] for values in (mean, size, variance, log_nodes)
+    )
+    cells = _histogram(special.betainc(mean * size, (1 - mean) * size, _EDGES))
+    near_zero = _histogram(special.erf(_EDGES / np.sqrt(2 * variance / 6.25)))
+    if spike == "each":
+        cells = (1 - share) * cells + share * near_zero
+    if spike == "all":
+        cells = np.vstack([cells, near_zero])
+        log_nodes = np.vstack([log_nodes + log(1 - share), log_nodes + log(share)])
+    return WeightLaw(_EDGES, log_nodes.ravel(), cells)
+
+
+@cache
+def dependent(hyperprior: Hyperprior, spike: Spike | None = None, share: float = 0.0) -> WeightLaw:
+    """The weights share a beta distribution with unknown mean and variance.
+
+    With probability ``share``, each weight, or all together, come instead from a half-normal spike
+    whose variance parameter is that of the beta over 6.25 (Banbeta et al. 2019, 5.3 and A.3).
+    """
+    law = _dependent(hyperprior, spike, share, step=0.35)
+    return WeightLaw(
+        law.edges, law.log_nodes, law.cells, _dependent(hyperprior, spike, share, step=1.0)
+    )
