@@ -182,6 +182,16 @@ def test_an_unnamed_total_is_pointed_out(tmp_path):
     assert "'Both' is exactly the sum" in notes(study)
 
 
+def test_a_row_that_was_commented_out_is_pointed_out(tmp_path):
+    assert "'# Old' counts as a trial" in notes(load(tmp_path, TABLE.replace("Old", "# Old")))
+
+
+def test_a_column_that_only_describes_the_controls_is_no_arm_column(tmp_path):
+    table = "study,n,r,given\nA,9,1,placebo\nB,9,2,usual care\n"
+    assert len(load(tmp_path, table, current=None).historical()) == 2
+    assert "looks like one" in refusal(tmp_path, table.replace("usual care", "X"), current=None)
+
+
 def test_fractional_events_are_for_history_and_on_request(tmp_path):
     study = load(tmp_path, TABLE.replace("358", "171.99"), fractional_events="true")
     assert study.arms[1].values["events"] == 171.99

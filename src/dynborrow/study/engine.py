@@ -22,7 +22,7 @@ def endpoint(settings: Mapping[str, Any]) -> Endpoint:
 def to_arms(study: Study, records: Sequence[ArmRecord]) -> Arms:
     """Arms of different trials, with each numeric trait that all of them have."""
     arms = endpoint(study.settings).read({record.study: record.values for record in records})
-    traits = [_numeric_traits(record) for record in records]
+    traits = [_numeric_traits(record, study.settings["covariates"]) for record in records]
     shared = [name for name in traits[0] if all(name in other for other in traits)]
     return arms.with_traits(**{name: [each[name] for each in traits] for name in shared})
 
@@ -57,10 +57,10 @@ def resolved_options(study: Study, spec: MethodSpec) -> dict[str, Any]:
     return method(study, spec).settings()
 
 
-def _numeric_traits(record: ArmRecord) -> dict[str, float]:
-    """A date becomes a year with a fraction."""
+def _numeric_traits(record: ArmRecord, covariates: Sequence[str]) -> dict[str, float]:
+    """A date gives the year, with a fraction, unless the year is a covariate as it stands."""
     traits = {name: value for name, value in record.traits.items() if not isinstance(value, str)}
-    if "date" in record.traits:
+    if "date" in record.traits and not ("year" in covariates and "year" in traits):
         day = date.fromisoformat(str(record.traits["date"]))
-        traits["date"] = day.year + (day.timetuple().tm_yday - 1) / 366
+        traits["year"] = day.year + (day.timetuple().tm_yday - 1) / 366
     return traits

@@ -24,6 +24,8 @@ def _known_version(given: object) -> int:
 
 
 class MainKeys(Section):
+    """The study and its analysis."""
+
     version: Annotated[int, BeforeValidator(_known_version)] = Field(
         default=1, description="The version of this format."
     )

@@ -39,7 +39,7 @@ def _facts(study: Study) -> list[str]:
         "endpoint": f"{study.endpoint}, from {synthetic}{study.level}-level data",
         "current": settings["current"] or "none: the trial is planned",
         **{
-            key: _flow(settings[key])
+            key: as_typed(settings[key])
             for key in ("effect", "initial_prior", "success", "design")
             if settings[key]
         },
@@ -53,8 +53,8 @@ def _arms_table(study: Study) -> list[str]:
     rate = ["rate"] if study.endpoint == "binary" and study.level == "summary" else []
     rows = [["study", "arm", *values, *rate, *traits, "use"]]
     for arm in study.arms:
-        cells = [_flow(arm.values.get(name, "")) for name in values] + [_rate(arm)] * len(rate)
-        cells += [_flow(arm.traits.get(name, "")) for name in traits]
+        cells = [as_typed(arm.values.get(name, "")) for name in values] + [_rate(arm) for _ in rate]
+        cells += [as_typed(arm.traits.get(name, "")) for name in traits]
         rows.append([arm.study, arm.arm, *cells, _ROLES[arm.role]])
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     return [_aligned(row, widths) for row in rows]
@@ -92,14 +92,16 @@ def _covariates(study: Study) -> list[str]:
         if len(known) and is_numeric(column):
             kind = f"numbers from {known.min():g} to {known.max():g}"
         else:
-            kind = f"categories {_flow(sorted(set(known.tolist())))}"
+            kind = f"categories {as_typed(sorted(set(known.tolist())))}"
         lines.append(f"{name}: {kind}; missing for {len(column) - len(known):,} patients")
     return lines
 
 
 def _method(spec: MethodSpec, *, primary: bool) -> str:
     details = ({} if spec.label == spec.name else {"name": spec.name}) | spec.options
-    return f"{spec.label}{f' {_flow(details)}' if details else ''}{' (primary)' if primary else ''}"
+    return (
+        f"{spec.label}{f' {as_typed(details)}' if details else ''}{' (primary)' if primary else ''}"
+    )
 
 
 def _list(heading: str, items: Sequence[str]) -> list[str]:
@@ -109,13 +111,13 @@ def _list(heading: str, items: Sequence[str]) -> list[str]:
     return [heading, *(line for item in items for line in wrapper.wrap(item))] if items else []
 
 
-def _flow(value: Any) -> str:
+def as_typed(value: Any) -> str:
     """A value as it would be typed in the study file."""
     if isinstance(value, dict):
-        pairs = (f"{key}: {_flow(item)}" for key, item in value.items() if item is not None)
+        pairs = (f"{key}: {as_typed(item)}" for key, item in value.items() if item is not None)
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(map(as_typed, value)) + "]"
     if isinstance(value, float):
         return f"{value:.10g}"
     return value if isinstance(value, str) else json.dumps(value)

@@ -1,5 +1,6 @@
 """Decides what each arm is for: borrowed from, left out, or part of the new trial."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -128,6 +129,11 @@ def role_notes(arms: Sequence[ArmRecord], given: StudyFile) -> list[str]:
     if unused := [quoted(arm.study) for arm in arms if arm.role == "unused"]:
         notes.append(
             f"Only controls are borrowed, so not the treated patients of {listed(unused)}."
+        )
+    if marked := [quoted(a.study) for a in arms if re.match(r"#[ \w]", a.study)]:
+        notes.append(
+            f"A table has no comments, so {listed(dict.fromkeys(marked))} counts as a trial. To "
+            "leave one out, name it under 'exclude'."
         )
     controls = [arm for arm in arms if arm.role == "historical" and arm.arm == "control"]
     for arm in controls if given.level == "summary" else ():

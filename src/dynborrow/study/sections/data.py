@@ -21,7 +21,7 @@ def _decimal_word(given: Any) -> Any:
 
 
 class Reading(Section):
-    """Keys that hold for every file at the top level, or for one file inside `data`."""
+    """Reading the tables."""
 
     columns: dict[str, Several[str]] = Field(
         default={}, description="Your headings and what they stand for, as in `{AVAL: time}`."
@@ -50,7 +50,7 @@ class Reading(Section):
 
 
 class DataFile(Reading):
-    """One entry of `data`."""
+    """One file. It may also have any key of "Reading the tables", for itself alone."""
 
     file: str = Field(min_length=1, description="The path, relative to the study file.")
     study: Name | None = Field(

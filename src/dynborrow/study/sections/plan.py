@@ -35,6 +35,8 @@ class Validation(Section):
 
 
 class PlanKeys(Section):
+    """The plan and its audit trail."""
+
     rationale: str | None = Field(default=None, description="Why this trial borrows.")
     comparability: dict[Name, Comparability] = Field(
         default={}, description="For each historical trial, how it compares with the new one."

@@ -45,6 +45,8 @@ class Sampler(Section):
 
 
 class RegressionKeys(Section):
+    """Patient-level data."""
+
     model: Annotated[Model, AnyCase] | None = Field(
         default=None, description="The regression. By default it follows from the endpoint."
     )

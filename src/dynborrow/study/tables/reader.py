@@ -31,7 +31,7 @@ from dynborrow.study.tables.vocabulary import ARM_NAMES, Layout
 
 _STANDS_IN = {"event": "censored"}
 _COUNT_OF_TOTAL = re.compile(r"\d\s*(/|of)\s*\d")
-_ARM_HEADING = re.compile(r"(act)?(trt|arm|treat)|.*(arm|group)$")
+_ARM_HEADING = re.compile(r"(act)?(trt|arm|treat)|rx$|(dose|rand.*)(arm|group)$")
 
 
 @dataclass
@@ -179,8 +179,9 @@ def _unnamed_arm_column(header: Header, wanted: dict[str, int], entry: DataFile)
     for at, heading in enumerate(header.headings):
         if at in wanted.values() or heading_key(heading) in settled:
             continue
-        cells = set(map(folded, _preview(header, at)))
-        if cells & words or _ARM_HEADING.match(heading_key(heading)):
+        cells = set(map(folded, _preview(header, at))) - {""}
+        all_controls = all(ARM_OF.get(cell) == "control" for cell in cells)
+        if (cells & words and not all_controls) or _ARM_HEADING.match(heading_key(heading)):
             return [
                 f"there is no column for 'arm', but {quoted(heading)} looks like one. Say so in "
                 f"the study file: columns: {{{quoted(heading)}: arm}}. If all rows are controls, "

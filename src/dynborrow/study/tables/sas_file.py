@@ -11,7 +11,13 @@ from dynborrow.study import limits
 from dynborrow.study.problems import printable
 from dynborrow.study.tables.grid import Grid, cell_text
 
-_DAMAGE = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError)
+_DAMAGE = (
+    pyreadstat.ReadstatError,
+    pyreadstat.PyreadstatError,
+    ValueError,
+    OverflowError,
+    TypeError,
+)
 
 
 def read_sas(path: Path, name: str, encoding: str | None, *, transport: bool) -> Grid:
@@ -34,7 +40,7 @@ def read_sas(path: Path, name: str, encoding: str | None, *, transport: bool) ->
             "again, or set 'encoding' if its text is not Western."
         ) from None
     records = (list(map(cell_text, record)) for record in zip(*columns.values(), strict=True))
-    return Grid(name, enumerate(chain([list(columns)], records)), tuple(notes))
+    return Grid(name, enumerate(chain([list(map(cell_text, columns))], records)), tuple(notes))
 
 
 def _check_transport(path: Path, name: str) -> None:

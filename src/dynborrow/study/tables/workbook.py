@@ -15,7 +15,15 @@ from dynborrow.study.problems import listed, printable, quoted
 from dynborrow.study.tables.grid import Grid, HeaderScore, Row, cell_text, first_rows
 
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"[^>/]*>')
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError)
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    UnicodeError,
+    OSError,
+)
 
 
 def read_workbook(path: Path, name: str, wanted: str | None, score: HeaderScore) -> Grid:
