@@ -26,6 +26,8 @@
   else if kind == "link" { link(run.target, text(fill: accent, words)) }
   else if kind == "reference" { link(label(run.target), text(fill: accent, words)) }
   else if kind == "badge" { box(fill: tones.at(run.target).last(), inset: (x: 3pt), outset: (y: 2.5pt), radius: 2pt, words) }
+  else if kind == "mark" { super(typographic: false, size: 0.75em, words) }
+  else if kind == "hanging" { box(width: 0pt, align(left, box(width: 2em, h(0.7pt) + super(typographic: false, size: 0.75em, words)))) }
   else if kind == "padding" { hide(words) }
 }
 

@@ -25,6 +25,7 @@ from dynborrow.document.model import (
     Section,
     Table,
 )
+from dynborrow.document.numbers import MISSING
 from dynborrow.document.text import Span, Text, plain, runs
 
 Laid = dict[str, Any]
@@ -172,7 +173,7 @@ class _Setter:
         body = [row for row in rows if row.kind != "heading"]
         if any(len(row.cells) != len(table.columns) for row in body):
             raise ValueError(f"A row of table {table.name!r} does not have a cell for each column.")
-        cells = [[plain(row.cells[i]) for row in body] for i in range(len(table.columns))]
+        cells = [[_unmarked(row.cells[i]) for row in body] for i in range(len(table.columns))]
         tails = [
             max(map(_tail, texts), key=len, default="") if column.align == "decimal" else ""
             for column, texts in zip(table.columns, cells, strict=True)
@@ -199,10 +200,17 @@ class _Setter:
         cells = [self.text(cell) for cell in row.cells]
         for laid, cell, tail in zip(cells, row.cells, tails, strict=False):
             # Unseen digits after a shorter number bring the decimal points into line.
-            padding = tail[len(_tail(plain(cell))) :] if _NUMBER.fullmatch(plain(cell)) else ""
+            text = _unmarked(cell)
+            padding = tail[len(_tail(text)) :] if _NUMBER.fullmatch(text) or text == MISSING else ""
             if padding and row.kind != "heading":
                 laid.append({"kind": "padding", "text": padding})
+            for run in laid[1:]:
+                run["kind"] = "hanging" if run["kind"] == "mark" else run["kind"]
         return {"kind": row.kind, "cells": cells}
+
+
+def _unmarked(cell: Text) -> str:
+    return plain([run for run in runs(cell) if isinstance(run, str) or run.kind != "mark"])
 
 
 def _tail(cell: str) -> str:

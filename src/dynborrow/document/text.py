@@ -12,7 +12,7 @@ Tone: TypeAlias = Literal["neutral", "good", "caution", "bad"]
 class Span:
     """A run of text that is set apart; `target` is an address, a tone or an exhibit's name."""
 
-    kind: Literal["strong", "emphasis", "code", "maths", "link", "reference", "badge"]
+    kind: Literal["strong", "emphasis", "code", "maths", "link", "reference", "badge", "mark"]
     text: str
     target: str = ""
 
@@ -34,6 +34,11 @@ def code(text: str) -> Span:
 
 def maths(latex: str) -> Span:
     return Span("maths", latex)
+
+
+def mark(letter: str) -> Span:
+    """A raised letter that points to a table's note. After a number it hangs outside the column."""
+    return Span("mark", letter)
 
 
 def badge(text: str, tone: Tone = "neutral") -> Span:

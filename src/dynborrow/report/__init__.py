@@ -1,0 +1,1 @@
+"""A study's report: one chapter a file, each a function from `Findings` to a section."""

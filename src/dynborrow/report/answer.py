@@ -1,0 +1,166 @@
+"""Page one: the answer in three sentences, and what the reader must know beside it."""
+
+from dataclasses import replace
+
+from dynborrow.document.model import Block, Document, Figure, Headline, Paragraph
+from dynborrow.document.numbers import counted, number, probability_against, significant
+from dynborrow.document.text import Text, capitalised, listed, prose, sentences, strong
+from dynborrow.report import pictures
+from dynborrow.report.findings import Findings
+from dynborrow.report.units import claim
+
+
+def with_answer(document: Document, findings: Findings) -> Document:
+    """For a trial that has results."""
+    return replace(
+        document,
+        answer=[_effect(findings), _decision(findings), _borrowed(findings)],
+        headlines=_headlines(findings),
+        opening=_opening(findings),
+    )
+
+
+def _effect(findings: Findings) -> Text:
+    effect, summary = findings.effect, findings.primary.result["effect"]
+    outcome = findings.study.settings["outcome"]
+    direction = "treatment over control" if "ratio" in effect.noun else "treatment minus control"
+    return prose(
+        "{opening} {noun}{direction} is **{value}**, with a 95% credible interval from {interval}.",
+        opening=f"For {outcome}, the" if outcome else "The",
+        noun=effect.noun,
+        direction=f" ({direction})" if findings.endpoint.two_arms else "",
+        value=effect.amount(summary[findings.centre]),
+        interval=effect.interval(summary),
+    )
+
+
+def _decision(findings: Findings) -> Text:
+    result = findings.primary.result
+    clauses = [
+        f"the probability that {claim(criterion, findings.measure, findings.effect)} is "
+        f"{probability_against(found, criterion.probability)}, where more than "
+        f"{significant(criterion.probability, 8)} is required"
+        for criterion, found in zip(findings.rule, result["probabilities"], strict=True)
+    ]
+    outcome = "was met" if result["success"] else "was not met"
+    return "The success rule ", strong(outcome), f": {'; '.join(clauses)}."
+
+
+def _borrowed(findings: Findings) -> Text:
+    primary, control = findings.primary, findings.control
+    if not primary.borrows:
+        return prose("The primary analysis **borrows nothing** from the historical data.")
+    worth = primary.worth(_measure(findings))
+    if worth is None:
+        return prose(
+            "The amount borrowed **cannot be stated** in {patients}; [table:ess] says why.",
+            patients=findings.patients,
+        )
+    if control is None:
+        template = (
+            "There are no concurrent controls, and the prior that stands in for them is worth "
+            "about **{worth}**, compared with {history}."
+        )
+    elif worth <= -0.5:
+        template = (
+            "Borrowing **cost precision**: it left the {noun} as uncertain as if the trial had "
+            "about {lost} fewer than its {n}."
+        )
+    elif worth < 0.5:
+        template = "Borrowing added **next to nothing** to the trial's own {all}."
+    else:
+        template = (
+            "Borrowing was worth about **{worth}** on top of the trial's own {n}, drawing on "
+            "{history}."
+        )
+    own = float(control.patients[0]) if control else 0
+    return prose(
+        template,
+        worth=findings.patients_counted(worth),
+        lost=findings.patients_counted(-worth),
+        n=number(own, 0),
+        all=findings.patients_counted(own),
+        noun=findings.parameter.noun,
+        history=findings.history_size,
+    )
+
+
+def _measure(findings: Findings) -> str:
+    return "malec-control" if findings.control else "elir"
+
+
+def _headlines(findings: Findings) -> list[Headline]:
+    primary, effect, first = findings.primary, findings.effect, findings.rule[0]
+    result = primary.result
+    found = probability_against(result["probabilities"][0], first.probability)
+    judged = f"probability {found}; needs over {significant(first.probability, 8)}"
+    if len(findings.rule) > 1:
+        judged = f"{sum(result['met'])} of {len(findings.rule)} criteria met"
+    worth = primary.worth(_measure(findings)) if primary.borrows else 0
+    return [
+        Headline(
+            effect.label,
+            effect.number(result["effect"][findings.centre]),
+            f"95% interval {effect.interval(result['effect'])}",
+        ),
+        Headline("Success rule", "Met" if result["success"] else "Not met", judged),
+        Headline(
+            f"{capitalised(findings.endpoint.counts)} borrowed",
+            number(worth, 0),
+            f"from {findings.history_size}",
+        ),
+    ]
+
+
+def _opening(findings: Findings) -> list[Block]:
+    primary = findings.primary
+    text = sentences(
+        prose(
+            "These are the results of the primary analysis, **{label}** ({title}).",
+            label=primary.label,
+            title=primary.title,
+        ),
+        _without_borrowing(findings),
+        _agreement(findings),
+    )
+    result, style = primary.result, primary.style
+    rows = [pictures.effect_estimate(findings, primary.label, result["effect"], style, True)]
+    compared = primary.borrows and findings.control is not None
+    if compared:
+        alone = result["unborrowed"]["effect"]
+        rows.append(
+            pictures.effect_estimate(findings, pictures.UNBORROWED, alone, pictures.NEUTRAL)
+        )
+    caption = (
+        f"The {findings.effect.noun} in the primary analysis"
+        f"{', and from the new trial alone' if compared else ''}: posterior {findings.centre} "
+        "and 95% credible interval."
+    )
+    plot = pictures.effect_forest(findings, rows)
+    return [Paragraph(text), Figure("answer", caption, plot, "tables/effect.csv")]
+
+
+def _without_borrowing(findings: Findings) -> str:
+    result = findings.primary.result
+    if not findings.primary.borrows or findings.control is None:
+        return ""
+    if result["success"] == result["unborrowed"]["success"]:
+        return "The decision would be the same without borrowing."
+    if result["success"]:
+        return "The success rests on borrowing: the new trial alone would not meet the rule."
+    return "Borrowing changes the decision: the new trial alone would meet the rule."
+
+
+def _agreement(findings: Findings) -> str:
+    """Whether the other methods reach the primary analysis's decision."""
+    primary, *others = findings.methods
+    against = [m.label for m in others if m.result["success"] != primary.result["success"]]
+    if not others:
+        return ""
+    if not against:
+        subject = f"All {len(others)} other methods agree"
+        return f"{subject if len(others) > 1 else 'The other method agrees'} with the decision."
+    return (
+        f"Of the {counted(len(others), 'other method')}, {len(against)} "
+        f"{'reach' if len(against) > 1 else 'reaches'} the opposite decision: {listed(against)}."
+    )

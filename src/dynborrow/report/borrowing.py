@@ -1,0 +1,190 @@
+"""The chapter on the parameters that govern borrowing: weights, tau and their like."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dynborrow.document.model import Block, Column, Figure, Paragraph, Row, Section, Table
+from dynborrow.document.numbers import MISSING, decimals_for, number, significant
+from dynborrow.document.plots import Axis, Estimate, Forest
+from dynborrow.document.text import Text, capitalised, prose, sentences
+from dynborrow.report.findings import Findings, Fitted
+from dynborrow.report.units import NO_MOMENT, SUMMARY_COLUMNS, Summary, lacks_moments
+
+#: Beyond this many weights, a table of their means replaces the table of full summaries.
+_MOST_ROWS = 36
+_MOST_COLUMNS = 7
+_SOURCE = "tables/borrowing.csv"
+
+
+@dataclass(frozen=True)
+class _Parameter:
+    """A name such as `treatment_weight[HOVON 29]` has an arm, a kind and an index."""
+
+    method: Fitted
+    name: str
+    summary: Summary
+
+    @property
+    def kind(self) -> str:
+        return self.name.partition("[")[0].removeprefix("treatment_")
+
+    @property
+    def words(self) -> str:
+        index = self.name.partition("[")[2].removesuffix("]")
+        component = f"component {index}" if index.isdigit() else f"the {index} component"
+        other = capitalised(self.kind.replace("_", " ")) + (f": {index}" if index else "")
+        words = {"weight": index, "tau": "τ", "mixture_weight": f"Weight of {component}"}
+        arm = " (treatment arm)" if self.name.startswith("treatment_") else ""
+        return words.get(self.kind, other) + arm
+
+
+def borrowing_of(method: Fitted) -> dict[str, Summary]:
+    """After the new data, if there are any."""
+    return dict((method.result or method.fit)["borrowing"])
+
+
+def borrowing_chapter(findings: Findings) -> Section | None:
+    parameters = [
+        _Parameter(method, name, summary)
+        for method in findings.borrowers
+        for name, summary in borrowing_of(method).items()
+    ]
+    weights = [parameter for parameter in parameters if parameter.kind == "weight"]
+    others = [parameter for parameter in parameters if parameter.kind != "weight"]
+    blocks = [*_weights(findings, weights), *_others(findings, others)]
+    return Section("Weights and heterogeneity", blocks, "borrowing") if blocks else None
+
+
+def _when(findings: Findings) -> str:
+    return "posterior" if findings.control else "prior"
+
+
+def _weights(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:
+    if not weights:
+        return []
+    own = [weight for weight in weights if not weight.method.position]
+    text = sentences(
+        "A power prior gives each historical trial a weight: at 0 the trial is ignored, and at 1 "
+        "it counts like the new one.",
+        _range_of(own, findings) if own else "",
+        prose("[table:weights] has the weights under each such method."),
+    )
+    caption = f"The {_when(findings)} of each historical trial's weight, by method."
+    if len(weights) <= _MOST_ROWS:
+        note = ["A weight without an interval is fixed, or is estimated and then taken as known."]
+        notes = note * any(weight.summary["sd"] == 0 for weight in weights)
+        columns = [Column("Method", "left"), Column("Trial", "left"), *SUMMARY_COLUMNS]
+        rows = _rows(weights, [_cells(weight.summary, 2) for weight in weights])
+        tables = [Table("weights", caption, columns, rows, notes, _SOURCE)]
+    else:
+        tables = _means(findings, weights)
+    return [Paragraph(text), *tables, *_forest(findings, weights)]
+
+
+def _range_of(weights: Sequence[_Parameter], findings: Findings) -> str:
+    ordered = sorted(weights, key=lambda weight: weight.summary["mean"])
+    least, most = (_small(weight.summary["mean"], 2) for weight in (ordered[0], ordered[-1]))
+    subject = f"Under the primary method the {_when(findings)} mean weight"
+    if least == most:
+        return f"{subject} is {least}{' for every trial' if len(weights) > 1 else ''}."
+    return f"{subject} runs from {least} ({ordered[0].words}) to {most} ({ordered[-1].words})."
+
+
+def _small(value: float | None, decimals: int) -> str:
+    """A weight that has collapsed keeps its digits: how far it fell is the finding."""
+    collapsed = value and abs(value) < min(0.01, 10.0 ** (1 - decimals))
+    return significant(value, 3) if collapsed else number(value, decimals)
+
+
+def _cells(summary: Summary, decimals: int) -> list[str]:
+    if summary["sd"] is not None and summary["sd"] < 1e-12:
+        return [_small(summary["mean"], max(decimals, 2)), "", "", "", ""]
+    rest = (number(summary[name], decimals) for name in ("sd", "median", "lower", "upper"))
+    return [_small(summary["mean"], decimals), *rest]
+
+
+def _rows(parameters: Sequence[_Parameter], cells: Sequence[Sequence[str]]) -> list[Row]:
+    """A method is named on its first row only."""
+    before = [None, *(parameter.method for parameter in parameters)]
+    return [
+        Row(
+            ["" if parameter.method is previous else parameter.method.label, parameter.words, *own],
+            "plain" if parameter.method.position else "strong",
+        )
+        for parameter, previous, own in zip(parameters, before, cells, strict=False)
+    ]
+
+
+def _means(findings: Findings, weights: Sequence[_Parameter]) -> list[Table]:
+    means = {(weight.method.label, weight.words): weight.summary["mean"] for weight in weights}
+    labels, trials = (list(dict.fromkeys(part)) for part in zip(*means, strict=True))
+    tables = []
+    for start in range(0, len(labels), _MOST_COLUMNS):
+        shown = labels[start : start + _MOST_COLUMNS]
+        rows = [[trial, *(number(means.get((m, trial))) for m in shown)] for trial in trials]
+        caption = (
+            f"The {_when(findings)} mean of each historical trial's weight, by method"
+            f"{' (continued)' if start else ''}. The file has the intervals too."
+        )
+        columns = [Column("Trial", "left"), *map(Column, shown)]
+        name = f"weights-{start}" if start else "weights"
+        tables.append(Table(name, caption, columns, rows, source=_SOURCE))
+    return tables
+
+
+def _forest(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:
+    """Of the first method whose weights are uncertain. Before the data they are all alike."""
+    uncertain = [weight for weight in weights if weight.summary["sd"]]
+    if not uncertain or findings.control is None:
+        return []
+    method, rows = uncertain[0].method, []
+    for weight in (weight for weight in uncertain if weight.method is method):
+        mean, lower, upper = (weight.summary[name] for name in ("mean", "lower", "upper"))
+        text = f"{number(mean)} ({number(lower)} to {number(upper)})"
+        rows.append(Estimate(weight.words, mean, lower, upper, method.style, text))
+    caption = f"Each trial's weight under {method.label}: posterior mean and 95% credible interval."
+    plot = Forest(rows, Axis("Weight", (0, 1)), heading="Mean (95% interval)")
+    return [Figure("weights", caption, plot, _SOURCE)]
+
+
+def _others(findings: Findings, parameters: Sequence[_Parameter]) -> list[Block]:
+    if not parameters:
+        return []
+    cells = []
+    for parameter in parameters:
+        summary = parameter.summary
+        decimals = (
+            decimals_for([summary["upper"] - summary["lower"]], 3) if summary["sd"] != 0 else 3
+        )
+        before = [_before(parameter, decimals)] if findings.control else []
+        cells.append([*before, *_cells(summary, decimals)])
+    columns = [Column("Method", "left"), Column("Parameter", "left")]
+    columns += [Column("Prior median")] * bool(findings.control)
+    caption = f"The {_when(findings)} of the other parameters that govern borrowing."
+    if findings.control:
+        caption += f" The prior median rests on the historical data, without {findings.new_data}."
+    notes = [NO_MOMENT] * lacks_moments(parameter.summary for parameter in parameters)
+    rows = _rows(parameters, cells)
+    table = Table("heterogeneity", caption, [*columns, *SUMMARY_COLUMNS], rows, notes, _SOURCE)
+    return [Paragraph(_explained(findings, {parameter.kind for parameter in parameters})), table]
+
+
+def _before(parameter: _Parameter, decimals: int) -> str:
+    """An adaptive method has no value of its own before the new data."""
+    fit = parameter.method.fit
+    known = None if fit["adaptive"] else fit["borrowing"].get(parameter.name)
+    return _small(known["median"], decimals) if known else MISSING
+
+
+def _explained(findings: Findings, kinds: set[str]) -> Text:
+    meanings = {
+        "tau": prose(
+            r"The heterogeneity $\tau$ is the standard deviation of the {link} between trials: the "
+            "larger it is, the less is borrowed.",
+            link=findings.endpoint.link_words,
+        ),
+        "mixture_weight": "In a mixture prior, the weight moves to the component that predicts "
+        f"{findings.new_data} best.",
+    }
+    said = [meaning for kind, meaning in meanings.items() if kind in kinds]
+    return sentences(*said, prose("[table:heterogeneity] gives each method's own parameters."))

@@ -1,0 +1,67 @@
+"""The warnings on page one."""
+
+from dynborrow.document.numbers import probability
+from dynborrow.document.text import Text, capitalised, listed, prose
+from dynborrow.report.findings import CONFLICT, Findings, Fitted
+
+#: A numerical error above this share of the 95% interval's width could show in a table.
+_COARSE = 0.01
+
+
+def cautions(findings: Findings) -> list[Text]:
+    found: list[Text] = []
+    if findings.study.settings["synthetic"]:
+        found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
+    if not findings.study.planned:
+        found += [_no_controls(findings), _conflict(findings), _close(findings), _coarse(findings)]
+    return [caution for caution in found if caution]
+
+
+def _no_controls(findings: Findings) -> Text:
+    if findings.control is not None:
+        return ""
+    return (
+        "Without concurrent controls, nothing in this trial can show whether the historical "
+        "controls are comparable. Any difference from them counts as an effect of the treatment."
+    )
+
+
+def _conflict(findings: Findings) -> Text:
+    check, parameter = findings.primary.result["conflict"], findings.parameter
+    if not (findings.primary.borrows and findings.control and check["p_value"] < CONFLICT):
+        return ""
+    return prose(
+        "{new} conflict with the primary prior (prior-predictive p-value {p}): the {noun} is {now} "
+        "in this trial and {before} in the historical data. See [section:conflict].",
+        new=capitalised(findings.new_data),
+        p=probability(check["p_value"]),
+        noun=parameter.noun,
+        now=parameter.amount(findings.control.estimates[0]),
+        before=parameter.amount(findings.history.pooled().estimates[0]),
+    )
+
+
+def _close(findings: Findings) -> Text:
+    result = findings.primary.result
+    judged = zip(findings.rule, result["probabilities"], result["probability_errors"], strict=True)
+    if all(abs(found - criterion.probability) > error for criterion, found, error in judged):
+        return ""
+    return (
+        "The probability lies within its numerical error of the threshold, so the calculation "
+        "cannot settle the decision."
+    )
+
+
+def _coarse(findings: Findings) -> Text:
+    def coarse(method: Fitted) -> bool:
+        effect, error = method.result["effect"], method.result["error"]
+        return error is None or bool(error > _COARSE * (effect["upper"] - effect["lower"]))
+
+    labels = [method.label for method in findings.methods if coarse(method)]
+    if not labels:
+        return ""
+    return prose(
+        "For {labels}, the numerical error exceeds 1% of the width of the 95% interval. See "
+        "[table:error].",
+        labels=listed(labels),
+    )

@@ -1,0 +1,172 @@
+"""The chapter on the data: every arm, what was excluded, and how the files were read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dynborrow.document.model import Block, Column, Figure, Items, Paragraph, Row, Section, Table
+from dynborrow.document.numbers import MISSING, counted, significant
+from dynborrow.document.plots import INK, Axis, Estimate, Forest, Rule
+from dynborrow.document.sheets import Sheet
+from dynborrow.document.text import Text, badge, capitalised, prose, sentences, strong
+from dynborrow.report.findings import Findings
+from dynborrow.report.pictures import NEUTRAL
+from dynborrow.report.units import Quantity, Summary
+from dynborrow.study import engine
+from dynborrow.study.resolved import ArmRecord, Study
+
+_GROUPS = {
+    "historical": "Borrowed from",
+    "current": "New trial",
+    "unused": "Not used: only controls are borrowed",
+    "excluded": "Excluded",
+}
+_HEADINGS = {"n": "Patients", "sd": "SD", "se": "SE"}
+_STYLES = {"historical": replace(INK, marker="s"), "current": INK, "excluded": NEUTRAL}
+
+
+def observed(study: Study, record: ArmRecord) -> Summary:
+    """An arm's own estimate, with its 95% confidence limits."""
+    arm = engine.to_arms(study, [record])
+    (lower,), (upper,) = arm.endpoint.intervals(arm)
+    return {"estimate": float(arm.estimates[0]), "lower": float(lower), "upper": float(upper)}
+
+
+def data_sheet(study: Study) -> Sheet:
+    names = _value_names(study)
+    rows = [
+        [arm.study, arm.arm, arm.role, *map(arm.values.get, names), *observed(study, arm).values()]
+        for arm in study.arms
+    ]
+    return Sheet(["study", "arm", "role", *names, "observed", "lower", "upper"], rows)
+
+
+def data_chapter(findings: Findings) -> Section:
+    study = findings.study
+    noun = findings.endpoint.parameter if findings.endpoint.two_arms else findings.parameter.noun
+    quantity = replace(findings.parameter, noun=noun).fitted_to(
+        observed(study, arm) for arm in study.arms
+    )
+    blocks: list[Block] = [
+        Paragraph(_introduction(findings, quantity)),
+        _table(study, quantity),
+        _forest(findings, quantity),
+        *reading_sections(study),
+    ]
+    return Section("The data", blocks, "data")
+
+
+def reading_sections(study: Study) -> list[Section]:
+    """The exclusions with their reasons, and what was inferred from the files."""
+    reasons = {arm.study: arm.reason for arm in study.arms if arm.role == "excluded"}
+    excluded: list[Text] = [
+        (strong(f"{name}:"), " ", reason or badge("no reason given", "caution"))
+        for name, reason in reasons.items()
+    ]
+    notes: list[Text] = [*study.notes]
+    lists = {"Excluded trials": excluded, "How the files were read": notes}
+    return [Section(title, [Items(items)]) for title, items in lists.items() if items]
+
+
+def _introduction(findings: Findings, quantity: Quantity) -> Text:
+    history, source = findings.history, findings.study.settings["source"]
+    pooled = quantity.amount(history.pooled().estimates[0])
+    least, most = (quantity.amount(end) for end in (min(history.estimates), max(history.estimates)))
+    size = findings.patients_counted(history.patients.sum())
+    held = f"holds {size}, with a {quantity.noun} of {pooled}"
+    if len(history) > 1 and least != most:
+        spread = f"{pooled} overall, and runs from {least} to {most}"
+        held = f"hold {size}. Their {quantity.noun} is {spread}"
+    elif len(history) > 1:
+        held = f"hold {size}, each with a {quantity.noun} of {pooled}"
+    trials = counted(len(history), "historical trial") if len(history) > 1 else "historical trial"
+    return sentences(
+        f"The {trials} {held}.",
+        _new_trial(findings, quantity),
+        prose("[table:data] and [figure:data] show the data as they were read."),
+        source and f"Source: {source.strip().removesuffix('.')}.",
+    )
+
+
+def _new_trial(findings: Findings, quantity: Quantity) -> str:
+    study, parts = findings.study, []
+    if study.planned:
+        return "The new trial has no results yet."
+    for arm, noun in (("control", "control"), ("treatment", "treated patient"), ("contrast", "")):
+        if record := study.current(arm):
+            among = f" among {counted(record.values['n'], noun)}" if noun else ""
+            parts.append(quantity.amount(observed(study, record)["estimate"]) + among)
+    single = "" if findings.control else "; it has no control arm"
+    name = study.settings["current"]
+    return f"In the new trial, {name}, the {quantity.noun} is {' and '.join(parts)}{single}."
+
+
+def _value_names(study: Study) -> list[str]:
+    return list(dict.fromkeys(name for arm in study.arms for name in arm.values))
+
+
+def _grouped(study: Study) -> dict[str, Sequence[ArmRecord]]:
+    groups = {role: [arm for arm in study.arms if arm.role == role] for role in _GROUPS}
+    return {role: arms for role, arms in groups.items() if arms}
+
+
+def _table(study: Study, quantity: Quantity) -> Table:
+    values = _value_names(study)
+    traits = list(dict.fromkeys(name for arm in study.arms for name in arm.traits))
+    shows_arm = len({arm.arm for arm in study.arms}) > 1
+    # A mean or an estimate is already among the values.
+    derived = ["estimate"] if "events" in values else []
+    columns = [
+        Column("Trial", "left"),
+        *[Column("Arm", "left")] * shows_arm,
+        *(Column(capitalised(name)) for name in traits),
+        *(Column(_HEADINGS.get(name, name.capitalize())) for name in values),
+        *(Column(quantity.label) for _ in derived),
+        *(Column(end, group="95% interval") for end in ("Lower", "Upper")),
+    ]
+    rows = []
+    for role, arms in _grouped(study).items():
+        rows.append(Row([_GROUPS[role]], "heading"))
+        for arm in arms:
+            summary = observed(study, arm)
+            cells = [
+                arm.study,
+                *[arm.arm] * shows_arm,
+                *(_trait(arm.traits.get(name, MISSING)) for name in traits),
+                *(significant(arm.values.get(name), 7) for name in values),
+                *(quantity.number(summary[name]) for name in (*derived, "lower", "upper")),
+            ]
+            rows.append(Row(cells, "muted" if role in ("excluded", "unused") else "plain"))
+    caption = f"The {_kind(study)}, with a 95% confidence interval for the {quantity.noun} of each."
+    return Table("data", caption, columns, rows, source="tables/data.csv")
+
+
+def _kind(study: Study) -> str:
+    synthetic = "synthetic " if study.settings["synthetic"] else ""
+    return f"{synthetic}{'trials' if study.arms[0].arm == 'contrast' else 'trial arms'}"
+
+
+def _trait(value: float | str) -> str:
+    """Without a thousands separator, which a year must not have."""
+    return value if isinstance(value, str) else significant(value, 7).replace(",", "")
+
+
+def _forest(findings: Findings, quantity: Quantity) -> Figure:
+    study, rows = findings.study, []
+    for role, arms in _grouped(study).items():
+        shown = [arm for arm in arms if role in ("historical", "current") or arm.arm != "treatment"]
+        named = role == "current" or len({arm.arm for arm in shown}) > 1
+        rows += [Estimate(_GROUPS[role])] if shown else []
+        for arm in shown:
+            summary = observed(study, arm)
+            label = f"{arm.study}, {arm.arm}" if named and arm.arm != "contrast" else arm.study
+            style = replace(_STYLES[role], marker="D") if arm.arm == "treatment" else _STYLES[role]
+            value, lower, upper = quantity.scaled(summary.values())
+            text = quantity.with_interval(summary["estimate"], summary)
+            rows.append(Estimate(label, value, lower, upper, style, text))
+    pooled = Rule(x=float(findings.history.pooled().estimates[0]) * quantity.factor)
+    caption = (
+        f"The observed {quantity.noun} in the {_kind(study)}, with 95% confidence intervals. The "
+        f"dashed line is the pooled {findings.parameter.noun} of the trials borrowed from."
+    )
+    plot = Forest(rows, Axis(quantity.label), [pooled], "Estimate (95% interval)")
+    return Figure("data", caption, plot, "tables/data.csv")

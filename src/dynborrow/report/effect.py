@@ -1,0 +1,140 @@
+"""The chapter on the treatment effect under each method."""
+
+from dataclasses import replace
+
+from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
+from dynborrow.document.numbers import percent, probability_against, significant
+from dynborrow.document.plots import DENSITY, Axis, Layer, Panel, Panels
+from dynborrow.document.text import Text, prose, sentences
+from dynborrow.report import pictures
+from dynborrow.report.findings import Findings
+from dynborrow.report.units import (
+    NO_MOMENT,
+    SUMMARY_COLUMNS,
+    claim,
+    lacks_moments,
+    probability_heading,
+)
+from dynborrow.results.records import Record
+
+
+def effect_chapter(findings: Findings) -> Section | None:
+    if findings.study.planned:
+        return None
+    blocks: list[Block] = [
+        Paragraph(sentences(_overview(findings), _against_no_borrowing(findings))),
+        _table(findings),
+    ]
+    if len(findings.methods) > 1:
+        blocks.append(_forest(findings))
+    blocks.append(_posterior(findings))
+    return Section("The treatment effect", blocks, "effect")
+
+
+def rule_in_words(findings: Findings) -> str:
+    parts = [
+        f"the posterior probability that {claim(criterion, findings.measure, findings.effect)} "
+        f"exceeds {significant(criterion.probability, 8)}"
+        for criterion in findings.rule
+    ]
+    return f"The trial is a success if {', and '.join(parts)}."
+
+
+def verdict_columns(findings: Findings) -> list[Column]:
+    headings = (probability_heading(c, findings.measure, findings.effect) for c in findings.rule)
+    return [*map(Column, headings), Column("Rule", "left")]
+
+
+def verdict_cells(findings: Findings, verdict: Record) -> list[str]:
+    judged = zip(findings.rule, verdict["probabilities"], strict=True)
+    cells = [probability_against(found, criterion.probability) for criterion, found in judged]
+    return [*cells, "met" if verdict["success"] else "not met"]
+
+
+def _overview(findings: Findings) -> Text:
+    effect, methods = findings.effect, findings.methods
+    if len(methods) == 1:
+        return sentences(rule_in_words(findings), prose("[table:effect] gives the result."))
+    ordered = sorted(methods, key=lambda method: method.result["effect"][findings.centre])
+    least, most = (m.result["effect"][findings.centre] for m in (ordered[0], ordered[-1]))
+    spread = (
+        f"runs from {effect.number(least)} ({ordered[0].label}) to {effect.amount(most)} "
+        f"({ordered[-1].label})"
+    )
+    if effect.number(least) == effect.number(most):
+        spread = f"is {effect.amount(most)} throughout"
+    met = sum(method.result["success"] for method in methods)
+    count = {0: "No method meets", len(methods): "Every method meets", 1: "One method meets"}
+    return sentences(
+        rule_in_words(findings),
+        f"{count.get(met, f'{met} of the {len(methods)} methods meet')} this rule.",
+        prose(
+            "The posterior {centre} {spread}; see [table:effect] and [figure:effect].",
+            centre=findings.centre,
+            spread=spread,
+        ),
+    )
+
+
+def _against_no_borrowing(findings: Findings) -> str:
+    result, measure = findings.primary.result, findings.measure
+    if not findings.primary.borrows or findings.control is None:
+        return ""
+    both = result["effect"], result["unborrowed"]["effect"]
+    borrowed, alone = (
+        measure.to_working(e["upper"]) - measure.to_working(e["lower"]) for e in both
+    )
+    change = borrowed / alone - 1
+    if not abs(change) < 100:
+        return ""
+    width = f"{percent(abs(change), 0)} {'wider' if change > 0 else 'narrower'} than"
+    return (
+        f"The primary analysis's interval is {width if abs(change) > 0.005 else 'as wide as'} that "
+        f"of the new trial alone{', on the log scale' if measure.ratio else ''}."
+    )
+
+
+def _table(findings: Findings) -> Table:
+    effect, methods = findings.effect, findings.methods
+    rows = [
+        method.row(*effect.cells(method.result["effect"]), *verdict_cells(findings, method.result))
+        for method in methods
+    ]
+    return Table(
+        "effect",
+        f"The posterior of the {effect.in_units} by method, with its equal-tailed credible "
+        "interval and the success rule. The primary analysis is shaded.",
+        [Column("Method", "left"), *SUMMARY_COLUMNS, *verdict_columns(findings)],
+        rows,
+        [NO_MOMENT] * lacks_moments(method.result["effect"] for method in methods),
+        "tables/effect.csv",
+    )
+
+
+def _forest(findings: Findings) -> Figure:
+    rows = [
+        pictures.effect_estimate(findings, m.label, m.result["effect"], m.style, not m.position)
+        for m in findings.methods
+    ]
+    caption = (
+        f"The {findings.effect.noun} by method: posterior {findings.centre} and 95% credible "
+        "interval. The dashed line marks no effect."
+    )
+    return Figure("effect", caption, pictures.effect_forest(findings, rows), "tables/effect.csv")
+
+
+def _posterior(findings: Findings) -> Figure:
+    primary, effect, ratio = findings.primary, findings.effect, findings.measure.ratio
+    curve = pictures.density(primary.result["effect_curve"], effect, None, label=primary.label)
+    layers: list[Layer] = [replace(curve, style=primary.style, fill=True)]
+    if primary.borrows and findings.control:
+        alone = pictures.density(primary.result["unborrowed"]["effect_curve"], effect, None)
+        style = replace(pictures.NEUTRAL, line="dash-dot")
+        layers.append(replace(alone, label=pictures.UNBORROWED, style=style))
+    layers += pictures.effect_rules(findings)
+    plot = Panels([Panel(layers)], Axis(effect.label, log=ratio), DENSITY, height=3.4)
+    caption = (
+        f"The posterior density of the {effect.noun} in the primary analysis"
+        f"{', on the log scale' if ratio else ''}. The dashed vertical line marks no effect."
+    )
+    return Figure("effect-density", caption, plot, "tables/effect.csv")

@@ -1,0 +1,129 @@
+"""The chapter on the priors: each in numbers, in a picture, in words and as a formula."""
+
+from dynborrow.distributions import Mixture
+from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Section, Table
+from dynborrow.document.numbers import scientific
+from dynborrow.document.plots import DENSITY, Panel, Panels
+from dynborrow.document.text import Text, prose, sentences
+from dynborrow.report import pictures
+from dynborrow.report.findings import Findings, Fitted
+from dynborrow.report.units import NO_MOMENT, SUMMARY_COLUMNS, lacks_moments
+from dynborrow.study import engine
+
+
+def priors_chapter(findings: Findings) -> Section:
+    blocks: list[Block] = [Paragraph(_introduction(findings)), _table(findings), _figure(findings)]
+    blocks.append(Paragraph(_notation(findings)))
+    blocks += [_in_full(method) for method in findings.methods]
+    return Section("The priors", blocks, "priors")
+
+
+def _introduction(findings: Findings) -> Text:
+    treated = ""
+    if findings.study.historical("treatment"):
+        treated = "The treatment arm borrows from the historical treated arms by the same method."
+    elif findings.endpoint.two_arms:
+        initial = engine.initial_prior(findings.study)
+        treated = f"The treatment arm borrows nothing, and has the initial prior, {initial}."
+    return sentences(
+        prose(
+            "A method turns the historical data into a prior for the {noun} in the new trial "
+            "([table:prior], [figure:priors]). The narrower the prior, the more is borrowed.",
+            noun=findings.parameter.noun,
+        ),
+        treated,
+    )
+
+
+def _notation(findings: Findings) -> Text:
+    return prose(
+        r"In the formulas below, $\theta$ is the {noun} in the new trial and $L$ its likelihood; "
+        r"$\theta_k$ and $L_k$ belong to historical trial $k$; and $\pi_0$ is the initial prior. "
+        "Every setting is shown, defaults included.",
+        noun=findings.parameter.noun,
+    )
+
+
+def _adaptive_note(findings: Findings) -> str:
+    if findings.study.planned:
+        return f"† Looks at {findings.new_data} first. Shown at its fullest borrowing."
+    return f"† Looks at {findings.new_data} first. Shown as they determined it."
+
+
+def _table(findings: Findings) -> Table:
+    methods, parameter = findings.methods, findings.parameter
+    rows = [
+        m.row(m.fit["title"] + "\u00a0†" * m.fit["adaptive"], *parameter.cells(m.fit["prior"]))
+        for m in methods
+    ]
+    notes = [_adaptive_note(findings)] * any(method.fit["adaptive"] for method in methods)
+    notes += [NO_MOMENT] * lacks_moments(method.fit["prior"] for method in methods)
+    return Table(
+        "prior",
+        f"Each method's prior for the {parameter.in_units} in the new trial. The primary method "
+        "is shaded.",
+        [Column("Method", "left"), Column("In full", "left"), *SUMMARY_COLUMNS],
+        rows,
+        notes,
+        "tables/prior.csv",
+    )
+
+
+def _figure(findings: Findings) -> Figure:
+    limits, parameter = pictures.window(findings), findings.parameter
+    panels = [
+        Panel(
+            [pictures.density(m.fit["prior_curve"], parameter, limits, style=m.style, fill=True)],
+            m.label,
+        )
+        for m in findings.methods
+    ]
+    axis = pictures.parameter_axis(findings, limits)
+    plot = Panels(panels, axis, DENSITY, share_y=True, height=1.7 if len(panels) > 4 else 3)
+    caption = (
+        f"The prior density of the {parameter.noun} by method, on common axes that span the data. "
+        "A prior may reach beyond them."
+    )
+    return Figure("priors", caption, plot, "tables/prior.csv")
+
+
+def _in_full(method: Fitted) -> Section:
+    description = method.fit["description"]
+    cited = "; ".join(map(citation, description["references"]))
+    blocks: list[Block] = [
+        Paragraph(sentences(description["words"], cited and f"({cited}.)")),
+        Formula(description["formula"]),
+    ]
+    primary = "" if method.position else " (primary)"
+    return Section(f"{method.label}: {method.title}{primary}", blocks)
+
+
+def citation(reference: str) -> str:
+    """The first author and the year, from a reference that starts "Surname I, Surname I (year)"."""
+    authors, _, rest = reference.partition(". ")[0].partition(" (")
+    surnames = [author.rsplit(" ", 1)[0] for author in authors.split(", ")]
+    named = " and ".join(surnames) if len(surnames) < 3 else f"{surnames[0]} et al."
+    return f"{named} {rest.removesuffix(')')}".strip().removesuffix(".")
+
+
+def mixtures_section(findings: Findings) -> Section:
+    """For a reader who wants to take a prior into other software."""
+    rows = [
+        method.row(str(Mixture.read(method.ess["mixture"])), _closeness(method.ess["divergence"]))
+        for method in findings.methods
+    ]
+    text = prose(
+        "[table:mixtures] gives the finite mixture nearest to each prior, for use in other "
+        "software. No result in this report rests on it: the prior itself is updated."
+    )
+    caption = (
+        f"Each prior for the {findings.parameter.noun} as a mixture, and the mixture's "
+        "Kullback–Leibler divergence from it."
+    )
+    columns = [Column("Method", "left"), Column("Mixture", "left"), Column("Divergence", "right")]
+    table = Table("mixtures", caption, columns, rows, source="tables/mixture.csv")
+    return Section("The priors as mixtures", [Paragraph(text), table], "mixtures")
+
+
+def _closeness(divergence: float) -> str:
+    return scientific(divergence) if divergence > 1e-12 else "exact"

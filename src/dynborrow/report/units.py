@@ -1,0 +1,118 @@
+"""The words and units in which a report states a parameter or an effect."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dynborrow.analysis import Success
+from dynborrow.document.model import Column
+from dynborrow.document.numbers import decimals_for, number, significant
+from dynborrow.document.text import capitalised
+from dynborrow.endpoints import Effect, Endpoint
+
+Summary = Mapping[str, Any]
+SUMMARY_COLUMNS = (
+    Column("Mean"),
+    Column("SD"),
+    Column("Median"),
+    Column("Lower", group="95% interval"),
+    Column("Upper", group="95% interval"),
+)
+NO_MOMENT = (
+    "A dash marks a mean or SD that does not exist, as the distribution's tail is too heavy."
+)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`decimals` suits a sentence or a figure. Tables show one more."""
+
+    noun: str
+    unit: str = ""
+    decimals: int = 2
+
+    @property
+    def factor(self) -> float:
+        return 100.0 if self.unit else 1.0
+
+    @property
+    def label(self) -> str:
+        return capitalised(self.in_units)
+
+    @property
+    def in_units(self) -> str:
+        return f"{self.noun} ({self.unit})" if self.unit else self.noun
+
+    def fitted_to(self, summaries: Iterable[Summary]) -> "Quantity":
+        """With the decimals that give the narrowest of these distributions two digits."""
+        spreads = [self.factor * (each["upper"] / 2 - each["lower"] / 2) for each in summaries]
+        return Quantity(self.noun, self.unit, min(decimals_for(spreads), 8))
+
+    def scaled(self, values: Iterable[float | None]) -> list[float | None]:
+        return [None if value is None else value * self.factor for value in values]
+
+    def number(self, value: float | None, extra: int = 0) -> str:
+        return number(self.scaled([value])[0], self.decimals + extra)
+
+    def amount(self, value: float) -> str:
+        """An estimate with its unit."""
+        return self._with_unit(self.number(value))
+
+    def stated(self, value: float) -> str:
+        """A value that the user chose, such as a margin, with its unit and all its digits."""
+        return self._with_unit(self.exact(value)) if value or self.unit == "%" else "0"
+
+    def exact(self, value: float) -> str:
+        return significant(value * self.factor, 6)
+
+    def interval(self, summary: Summary) -> str:
+        suffix = "%" if self.unit == "%" else ""
+        return " to ".join(self.number(summary[end]) + suffix for end in ("lower", "upper"))
+
+    def with_interval(self, value: float, summary: Summary) -> str:
+        lower, upper = (self.number(summary[end]) for end in ("lower", "upper"))
+        return f"{self.number(value)} ({lower} to {upper})"
+
+    def cells(self, summary: Summary) -> list[str]:
+        """The cells under `SUMMARY_COLUMNS`."""
+        return [
+            self.number(summary[name], 1) for name in ("mean", "sd", "median", "lower", "upper")
+        ]
+
+    def _with_unit(self, printed: str) -> str:
+        unit = self.unit.removesuffix("s") if printed == "1" else self.unit
+        return f"{printed} {unit}" if len(unit) > 1 else printed + unit
+
+
+def parameter_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
+    """The parameter that borrows. A contrast that stands for a ratio is its logarithm."""
+    if not endpoint.two_arms:
+        return Quantity(f"log {effect.words}" if effect.ratio else effect.words)
+    return Quantity(f"control {endpoint.parameter}", "%" if endpoint.percent else "")
+
+
+def effect_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
+    points = endpoint.percent and effect.bound == 1
+    return Quantity(effect.words, "percentage points" if points else "")
+
+
+def margin_of(criterion: Success, effect: Effect) -> float:
+    return effect.null if criterion.margin is None else criterion.margin
+
+
+def claim(criterion: Success, effect: Effect, quantity: Quantity) -> str:
+    """What a criterion asks to be probable: "the risk difference is above 0"."""
+    side = {"higher": "above", "lower": "below", "either": "on its likelier side of"}
+    margin = quantity.stated(margin_of(criterion, effect))
+    return f"the {quantity.noun} is {side[criterion.better]} {margin}"
+
+
+def probability_heading(criterion: Success, effect: Effect, quantity: Quantity) -> str:
+    margin = quantity.exact(margin_of(criterion, effect))
+    if criterion.better == "either":
+        return f"P(one\u00a0side of\u00a0{margin})"
+    return f"P(effect\u00a0{'>' if criterion.better == 'higher' else '<'}\u00a0{margin})"
+
+
+def lacks_moments(summaries: Iterable[Summary]) -> bool:
+    return any(summary["sd"] is None for summary in summaries)

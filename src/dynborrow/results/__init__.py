@@ -1,0 +1,1 @@
+"""What each job computes for one method, as a record of plain values for the report."""

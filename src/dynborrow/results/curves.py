@@ -1,0 +1,62 @@
+"""Densities as points, for figures."""
+
+import numpy as np
+
+from dynborrow.distributions import Distribution
+from dynborrow.endpoints import Arms
+from dynborrow.numerics import Array
+from dynborrow.numerics.panels import rule
+from dynborrow.results.records import Record
+
+Window = tuple[float, float]
+
+
+def data_window(*groups: Arms | None) -> Window:
+    """The range of the parameter that figures show. It rests on the data alone, so that all
+    methods share it."""
+    present = [arms for arms in groups if arms]
+    endpoint = present[0].endpoint
+    lower, upper = (
+        np.concatenate(ends) for ends in zip(*map(endpoint.intervals, present), strict=True)
+    )
+    margin = 0.5 * (upper.max() - lower.min())
+    least, most = endpoint.family.natural.value(np.array([-np.inf, np.inf]))
+    return float(max(lower.min() - margin, least)), float(min(upper.max() + margin, most))
+
+
+def density_curve(distribution: Distribution, window: Window) -> Record:
+    """Points across the window, and more where the mass is, so that no narrow peak is missed."""
+    spans = [window, distribution.interval(0.9998), distribution.interval(0.9)]
+    x = np.unique([np.linspace(*span, 81) for span in spans if np.isfinite(span).all()])
+    density = distribution.pdf(x)
+    # At the very end of its range a density is given as zero, whatever its limit is.
+    inside = ~(np.isin(x, (0, 1)) & (density == 0))
+    return {"x": x[inside], "density": density[inside]}
+
+
+def effect_curve(effect: Distribution, ratio: bool) -> Record:
+    """A ratio's density is that of its logarithm, to be drawn on a log axis."""
+    lower, upper = effect.interval(0.998)
+    if not ratio:
+        x = np.linspace(lower, upper, 71)
+        return {"x": x, "density": effect.pdf(x)}
+    lower, upper = np.clip([lower, upper], 1e-12, 1e12)
+    x = np.geomspace(lower, upper, 71)
+    return {"x": x, "density": effect.pdf(x) * x}
+
+
+def likelihood_curve(arm: Arms, window: Window) -> Record:
+    """An arm's likelihood, scaled to enclose an area of one like the densities beside it."""
+    (lower,), (upper,) = arm.endpoint.intervals(arm)
+    scale = arm.family.natural
+    least, most = scale.value(np.array([-np.inf, np.inf]))
+    reach = np.clip([lower - 3 * (upper - lower), upper + 3 * (upper - lower)], least, most)
+
+    def height(x: Array) -> Array:
+        return np.asarray(arm.log_likelihood(scale.inverse(x).clip(-1e90, 1e90))[0])
+
+    nodes, weights = (values.ravel() for values in rule(np.linspace(reach[0], reach[1], 29), 8))
+    peak = height(nodes).max()
+    area = np.exp(height(nodes) - peak) @ weights
+    x = np.unique([np.linspace(*window, 161), np.linspace(reach[0], reach[1], 161)])
+    return {"x": x, "density": np.exp(height(x) - peak) / area}

@@ -1,0 +1,38 @@
+"""What one method's prior is worth in patients, and the mixture that stands for it."""
+
+from dataclasses import replace
+
+from dynborrow.analysis import Analysis
+from dynborrow.analysis.ess import POSTERIOR_MEASURES, posterior_ess
+from dynborrow.priors.approximation import approximate
+from dynborrow.priors.ess import PRIOR_MEASURES, Ess, prior_ess
+from dynborrow.results import trial
+from dynborrow.results.records import Record, record
+from dynborrow.study import engine
+from dynborrow.study.resolved import MethodSpec, Study
+
+
+def ess_record(study: Study, spec: MethodSpec) -> Record:
+    """`measures` maps each name of ess.csv to a value, or None, and a note."""
+    method = engine.method(study, spec)
+    analysis = None if study.planned else trial.analysed(study, method)
+    stated = analysis.control_fit.stated if analysis else trial.stated_prior(study, method)
+    found = [_named(prior_ess(stated, measure), "prior") for measure in PRIOR_MEASURES]
+    if analysis:
+        found += [_named(posterior_ess(analysis, m), "posterior") for m in POSTERIOR_MEASURES]
+    if analysis and analysis.treatment_fit and study.historical("treatment"):
+        treated = Analysis(analysis.treatment_fit, None, analysis.measure)
+        found.append(replace(posterior_ess(treated, "malec-control"), measure="malec-treatment"))
+    nearest = approximate(analysis.prior if analysis else stated)
+    return record(
+        "ess",
+        spec,
+        measures={ess.measure: {"value": ess.value, "note": ess.note} for ess in found},
+        mixture=nearest.mixture.spec(),
+        divergence=nearest.divergence,
+    )
+
+
+def _named(ess: Ess, when: str) -> Ess:
+    """There is a naive count before the data, and another after."""
+    return replace(ess, measure=f"naive-{when}") if ess.measure == "naive" else ess

@@ -1,0 +1,77 @@
+"""One method's prior and, once the trial has results, its posterior."""
+
+from collections.abc import Mapping, Sequence
+
+from dynborrow.analysis import Analysis, Success, criteria
+from dynborrow.analysis.conflict import conflict
+from dynborrow.distributions import Distribution
+from dynborrow.endpoints import Arms
+from dynborrow.priors import Prior
+from dynborrow.results import trial
+from dynborrow.results.curves import Window, data_window, density_curve, effect_curve
+from dynborrow.results.records import Record, record, summarised
+from dynborrow.study import engine
+from dynborrow.study.resolved import MethodSpec, Study
+
+
+def fit_record(study: Study, spec: MethodSpec) -> Record:
+    """`prior` is the prior that was updated; `result` is None while the trial is planned."""
+    method, history = engine.method(study, spec), engine.history(study)
+    window = data_window(history, trial.borrowing_arm(study))
+    analysis = None if study.planned else trial.analysed(study, method)
+    stated = analysis.control_fit.stated if analysis else trial.stated_prior(study, method)
+    prior = analysis.prior if analysis else stated
+    return record(
+        "fit",
+        spec,
+        name=spec.name,
+        title=method.title,
+        borrows=method.borrows,
+        adaptive=method.adaptive,
+        settings=method.settings(),
+        description=method.describe(history, engine.initial_prior(study)),
+        prior=summarised(prior.distribution),
+        prior_curve=density_curve(prior.distribution, window),
+        borrowing=_each_summarised(stated.borrowing()),
+        result=analysis and _result(analysis, criteria(study.settings["success"]), window),
+    )
+
+
+def verdict(analysis: Analysis, rule: Sequence[Success]) -> Record:
+    """The effect, each criterion's probability, and whether all of them are met."""
+    return {
+        "effect": summarised(analysis.effect),
+        "probabilities": [analysis.probability(criterion) for criterion in rule],
+        "met": [analysis.succeeds(criterion) for criterion in rule],
+        "success": analysis.succeeds(rule),
+    }
+
+
+def _result(analysis: Analysis, rule: Sequence[Success], window: Window) -> Record:
+    alone, control, ratio = analysis.unborrowed(), analysis.control_fit.data, analysis.measure.ratio
+    return {
+        **verdict(analysis, rule),
+        "error": analysis.error,
+        "probability_errors": [analysis.probability_error(criterion) for criterion in rule],
+        "control": summarised(analysis.control),
+        "treatment": analysis.treatment and summarised(analysis.treatment),
+        "borrowing": _each_summarised(analysis.borrowing),
+        "conflict": control and _conflict(analysis.control_fit.stated, control),
+        "control_curve": density_curve(analysis.control, window),
+        "effect_curve": effect_curve(analysis.effect, ratio),
+        "unborrowed": {**verdict(alone, rule), "effect_curve": effect_curve(alone.effect, ratio)},
+    }
+
+
+def _conflict(prior: Prior, control: Arms) -> Record:
+    check = conflict(prior, control)
+    return {
+        "at_most": check.at_most,
+        "at_least": check.at_least,
+        "p_value": check.p_value,
+        "curve": {"x": check.estimates, "density": check.density},
+    }
+
+
+def _each_summarised(parameters: Mapping[str, Distribution]) -> Record:
+    return {name: summarised(distribution) for name, distribution in parameters.items()}
