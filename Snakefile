@@ -1,4 +1,4 @@
-"""From tables of trials to finished reports. docs/workflow.md explains how the rules fit together."""
+# From tables of trials to finished reports. docs/workflow.md explains how the rules fit together.
 
 from dynborrow.workflow.session import Session
 
@@ -14,6 +14,7 @@ include: "rules/fit.smk"
 include: "rules/ess.smk"
 include: "rules/figures.smk"
 include: "rules/report.smk"
+include: "rules/audit.smk"
 include: "rules/publish.smk"
 
 

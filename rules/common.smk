@@ -1,4 +1,4 @@
-"""What all rules share. Paths are relative to the work folder, and hold no text of the user's."""
+# What all rules share. Paths are relative to the work folder, and hold no text of the user's.
 
 from dynborrow.audit.software import PRESENTATION, code_digest
 from dynborrow.workflow.catalogue import Product

@@ -1,4 +1,4 @@
-"""What each method's prior is worth in patients."""
+# What each method's prior is worth in patients.
 
 
 rule measure_ess:

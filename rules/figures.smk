@@ -1,4 +1,4 @@
-"""The figures of any document: a study's report, a reproduction or a lesson."""
+# The figures of any document: a study's report, a reproduction or a lesson.
 
 
 rule draw_figures:

@@ -1,4 +1,4 @@
-"""One job for each method."""
+# One job for each method.
 
 
 rule fit_method:

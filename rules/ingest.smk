@@ -1,4 +1,4 @@
-"""From a study's files to the JSON that the later stages read."""
+# From a study's files to the JSON that the later stages read.
 
 from dynborrow.workflow.ingestion import data_digest
 

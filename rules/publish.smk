@@ -1,4 +1,4 @@
-"""Finished files leave the work folder here, and nowhere else."""
+# Finished files leave the work folder here, and nowhere else.
 
 from dynborrow.study.examples import examples
 from dynborrow.workflow.studies import study_product

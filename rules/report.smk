@@ -1,4 +1,4 @@
-"""A study's results become one document, and any document becomes HTML and PDF."""
+# A study's results become one document, and any document becomes HTML and PDF.
 
 
 def study_results(wildcards):

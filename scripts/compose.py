@@ -1,11 +1,10 @@
 """Compose a study's report from its results, with the audit trail."""
 
-from dynborrow.report.study import compose, write_report
-from dynborrow.results.records import read_record
-
 from dynborrow.audit.software import software
 from dynborrow.audit.steps import ancestry
 from dynborrow.audit.trail import with_plan, with_traceability
+from dynborrow.report.study import compose, write_report
+from dynborrow.results.records import read_record
 from dynborrow.study.resolved import Study
 from dynborrow.workflow.ingestion import read_plans
 from dynborrow.workflow.job import Job

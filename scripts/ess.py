@@ -2,7 +2,6 @@
 
 from dynborrow.results.ess import ess_record
 from dynborrow.results.records import write_record
-
 from dynborrow.study.resolved import MethodSpec, Study
 from dynborrow.workflow.job import Job
 

@@ -14,7 +14,7 @@ from dynborrow.errors import InputError, NumericalError
 from dynborrow.workflow.errors import RunError
 
 # In the order of --help.
-COMMANDS = ["init", "check", "run", "lock", "bundle", "verify", "build"]
+COMMANDS = ["init", "check", "run", "lock", "bundle", "verify", "qualify", "build"]
 
 app = typer.Typer(
     add_completion=False,

@@ -1,0 +1,109 @@
+"""What counts as a deviation from a locked plan, and what does not."""
+
+import pytest
+from as_user import STUDY, TABLE, edit, write_study
+
+from dynborrow.audit.chapters.sources import gaps, sources_sheet
+from dynborrow.audit.deviations import Deviation, deviations, idle_reasons
+from dynborrow.audit.inputs import load_with_lock
+from dynborrow.audit.lock import make_lock, plan_of, read_lock, write_lock
+from dynborrow.errors import InputError
+from dynborrow.study.load import load_study
+
+RESULTS = STUDY + "  - map\n"
+PLANNED = RESULTS.replace("current: New\n", "")
+HISTORY = TABLE.partition("New,")[0]
+
+
+@pytest.fixture
+def plan(tmp_path):
+    return lambda study, table: plan_of(load_study(write_study(tmp_path, study, table)))
+
+
+def test_layout_and_spelt_out_defaults_leave_the_digest_alone(plan):
+    spelt = PLANNED.replace("- map", "- {name: map, tau: {half-normal: 1}}  # the default")
+    shuffled = "Trial;Responders;Total\nSecond;24;80\nFirst;30;120\n"
+    digest = make_lock(plan(PLANNED, HISTORY))["digest"]
+    assert make_lock(plan(spelt + "effect: difference\n", shuffled))["digest"] == digest
+    assert make_lock(plan(PLANNED, HISTORY.replace("24", "25")))["digest"] != digest
+
+
+@pytest.mark.parametrize("title", ["title: A synthetic trial\n", ""])
+def test_adding_the_results_is_no_deviation(plan, title):
+    planned, results = (title + study.partition("\n")[2] for study in (PLANNED, RESULTS))
+    assert deviations(plan(planned, HISTORY), plan(results, TABLE), {}) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "item", "planned", "now"),
+    [
+        ("weight: 0.5", "weight: 0.5000001", "methods.Half.weight", "0.5", "0.5000001"),
+        ("- map", "- {name: map, tau: {half-cauchy: 1}}", "methods.map.tau", "half-normal 1", "half-cauchy 1"),
+        ("  - current\n", "", "methods.current", "name current", "none"),
+        ("methods:", "success: {probability: 0.9}\nmethods:", "success.probability", "0.975", "0.9"),
+        ("methods:", "exclude: [First]\nmethods:", "exclude.First", "none", "excluded"),
+        ("methods:", "initial_prior: {beta: [2, 1]}\nmethods:", "initial_prior", "beta (1, 1)", "beta (2, 1)"),
+        ("methods:", "rationale: Few patients.\nmethods:", "rationale", "none", "Few patients."),
+        ("80,24", "80,25", "data.Second.control", "events 24, n 80", "events 25, n 80"),
+        ("Second,control,80,24\n", "", "data.Second", "control (events 24, n 80)", "none"),
+    ],
+)  # fmt: skip
+def test_any_other_change_is_listed_with_both_values(plan, old, new, item, planned, now):
+    present = plan(RESULTS.replace(old, new), TABLE.replace(old, new))
+    assert deviations(plan(PLANNED, HISTORY), present, {}) == [Deviation(item, planned, now)]
+
+
+def test_a_new_primary_analysis_is_one_deviation(plan):
+    reordered = RESULTS.replace("  - map\n", "").replace("methods:\n", "methods:\n  - map\n")
+    found = deviations(plan(PLANNED, HISTORY), plan(reordered, TABLE), {"primary": "Advice."})
+    assert found == [Deviation("primary", "Half", "map", "Advice.")]
+
+
+def test_results_that_were_locked_cannot_change_unseen(plan):
+    found = deviations(plan(RESULTS, TABLE), plan(RESULTS, TABLE.replace(",45", ",46")), {})
+    assert [each.item for each in found] == ["data.New.treatment"]
+
+
+def test_the_nearest_reason_applies_and_an_idle_one_is_noticed(plan):
+    reasons = {"methods": "Broad.", "methods.half": "Narrow.", "methods.Hal": "Misspelt."}
+    found = deviations(plan(PLANNED, HISTORY), plan(RESULTS.replace("0.5", "0.4"), TABLE), reasons)
+    assert [each.reason for each in found] == ["Narrow."]
+    assert idle_reasons(found, reasons) == ["methods.Hal"]
+
+
+def test_patients_rows_are_locked_in_any_order(plan):
+    study = "endpoint: binary\nlevel: patient\ndata: Trial Data.csv\ncovariates: [age]\n"
+    study += "current: New\nmethods: [pooled]\n"
+    arms = ("Old,control", "New,control", "New,treatment")
+    rows = [f"{arm},{age % 3 % 2},{age}\n" for arm in arms for age in range(40, 60)]
+
+    def locked(rows):
+        return plan(study, "".join(["study,arm,outcome,age\n", *rows]))
+
+    assert locked(rows) == locked(rows[::-1])
+    found = deviations(locked(rows), locked([rows[0].replace("40", "41"), *rows[1:]]), {})
+    assert [each.item for each in found] == ["data.Old.patients"]
+
+
+def test_a_lock_is_never_lost_and_never_trusted_once_edited(plan, tmp_path):
+    path = tmp_path / "study.lock"
+    first, second = make_lock(plan(PLANNED, HISTORY)), make_lock(plan(RESULTS, TABLE))
+    write_lock(first, path)
+    assert write_lock(first, path) is None
+    with pytest.raises(InputError, match="--replace"):
+        write_lock(second, path)
+    assert read_lock(write_lock(second, path, replace_old=True)) == first
+    edit(path, '"weight": 0.5', '"weight": 0.6')
+    with pytest.raises(InputError, match="does not match its own digest"):
+        load_with_lock(tmp_path / "study.yaml")
+
+
+def test_what_the_user_left_out_stays_missing(tmp_path):
+    text = PLANNED + "comparability:\n  first: {reason: Same sponsor., treatment: The same.}\n"
+    study = load_study(write_study(tmp_path, text, HISTORY))
+    first, second = sources_sheet(study).rows
+    assert first == ["First", "used", "Same sponsor.", "The same.", "", "", "", "", ""]
+    assert second == ["Second", "used", *[""] * 7]
+    assert len(gaps(study)) == 4
+    with pytest.raises(InputError, match="Did you mean 'First'"):
+        load_study(write_study(tmp_path, text.replace("first:", "Frist:"), HISTORY))
