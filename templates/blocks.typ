@@ -45,16 +45,22 @@
 
 #let caption(exhibit) = {
   strong(exhibit.label + ".") + " " + inline(exhibit.caption)
-  if exhibit.source != "" { " " + text(fill: soft, emph("Numbers:\u{a0}" + exhibit.source)) }
+  if exhibit.source != "" { " " + box(text(fill: soft, emph("Numbers: " + exhibit.source))) }
 }
 
 #let anchor(name) = if name != "" [#metadata(name)#label(name)]
+
+// Words that follow a column of numbers need more air.
+#let indent(node, position) = {
+  let aligned = node.columns.map(column => column.align)
+  if position > 0 and aligned.slice(position - 1, position + 1) == ("right", "left") { 3 } else { 1 }
+}
 
 #let ruled(node, widths, inset) = {
   let count = node.columns.len()
   let groups = node.groups.map(group => table.cell(colspan: group.span, align: center + bottom, inset: (x: inset, top: 4pt, bottom: 0pt),
     if group.heading != () {
-      block(width: if widths.all(width => width == auto) { auto } else { 100% }, inset: (bottom: 3.5pt), stroke: (bottom: 0.4pt + gray), strong(inline(group.heading)))
+      block(width: 100%, inset: (bottom: 3.5pt), stroke: (bottom: 0.4pt + gray), strong(inline(group.heading)))
     }))
   let headings = node.columns.map(column => table.cell(align: bottom, strong(inline(column.heading))))
   let cells(row) = if row.kind == "heading" {
@@ -69,7 +75,7 @@
     ))
   }
   table(
-    columns: widths, stroke: none, inset: (x: inset, y: 3.6pt),
+    columns: widths, stroke: none, inset: (x, _) => (left: inset * indent(node, x), right: inset, y: 3.6pt),
     align: node.columns.map(column => (left: left, center: center, right: right).at(column.align)),
     table.header(table.hline(stroke: 0.8pt), ..groups, ..headings, table.hline(stroke: 0.4pt)),
     ..node.rows.map(cells).flatten(),
@@ -91,10 +97,11 @@
     full.push(calc.max(cells, widest((strong(inline(column.heading)),)) + 1pt))
   }
   let count = node.columns.len()
-  let inset = calc.clamp((room - least.sum()) / (2 * count) / 1pt, 2, 5) * 1pt
-  let spare = room - 2 * count * inset - least.sum()
+  let gaps = range(count).map(position => 1 + indent(node, position))
+  let inset = calc.clamp((room - least.sum()) / gaps.sum() / 1pt, 2, 5) * 1pt
+  let spare = room - gaps.sum() * inset - least.sum()
   let wanted = full.sum() - least.sum()
-  let widths = least.zip(full).map(((low, high)) => 2 * inset + if spare >= wanted {
+  let widths = least.zip(full, gaps).map(((low, high, gap)) => gap * inset + if spare >= wanted {
     high + (spare - wanted) / count
   } else if spare > 0pt { low + spare * ((high - low) / wanted) } else { low })
   let drawn = ruled(node, widths, inset)
@@ -105,14 +112,19 @@
   }
 }
 
-#let tabulated(node, room) = block(above: 1.5em, below: 1.5em, breakable: node.rows.len() > 14 or node.columns.any(column => column.wraps) and node.rows.len() > 5, {
-  small(anchor(node.anchor) + caption(node), sticky: true, below: 0.7em)
-  small({
-    set text(size: if node.columns.len() > 8 { 9pt } else { 9.5pt }, hyphenate: false)
-    context fitted(node, room)
-  }, below: 0.7em)
-  for line in node.notes { small(text(size: 9pt, fill: soft, inline(line)), above: 0.7em) }
-})
+// A table is kept on one page unless it is long.
+#let tabulated(node, room) = context {
+  let body = {
+    small(anchor(node.anchor) + caption(node), sticky: true, below: 0.7em)
+    small({
+      set text(size: if node.columns.len() > 8 { 9pt } else { 9.5pt }, hyphenate: false)
+      context fitted(node, room)
+    }, below: 0.7em)
+    for line in node.notes { small(text(size: 9pt, fill: soft, inline(line)), above: 0.7em) }
+  }
+  let long = node.rows.len() > 18 or measure(body, width: room).height > 105mm
+  block(above: 1.5em, below: 1.5em, breakable: long, body)
+}
 
 #let pictured(node) = block(above: 1.5em, below: 1.5em, breakable: false, {
   anchor(node.anchor)
@@ -122,7 +134,7 @@
 })
 
 // `room` is the width of the text, which tables fill.
-#let blocks(nodes, room) = for node in nodes {
+#let blocks(nodes, room) = for (position, node) in nodes.enumerate() {
   let kind = node.kind
   if kind == "section" {
     let number = if node.number != "" { text(fill: accent, node.number) + "\u{2002}" }
@@ -130,7 +142,9 @@
     if node.anchor == "" { title } else [#title#label(node.anchor)]
     blocks(node.blocks, room)
   } else if kind == "paragraph" {
-    par(inline(node.text))
+    // Words stay on the page of the formula that they introduce.
+    let next = nodes.at(position + 1, default: (kind: none))
+    block(width: 100%, sticky: next.kind == "formula", par(inline(node.text)))
   } else if kind == "items" {
     (if node.numbered { enum } else { list })(spacing: 0.75em, ..node.items.map(inline))
   } else if kind == "references" {

@@ -14,6 +14,8 @@ def number(value: float | None, decimals: int = 2) -> str:
         return MISSING
     if math.isinf(value):
         return "∞" if value > 0 else f"{MINUS}∞"
+    if abs(value) >= 1e300:
+        return ">10³⁰⁰" if value > 0 else f"<{MINUS}10³⁰⁰"
     if abs(value) >= 1e9:
         return scientific(value, 2)
     return format(value, f"z,.{decimals}f").replace("-", MINUS)

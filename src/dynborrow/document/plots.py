@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+Line: TypeAlias = Literal["solid", "dashed", "dotted", "dash-dot", "long-dash"]
 Numbers: TypeAlias = Collection[float | None]
 """A list or a numpy array. None leaves a gap."""
 
@@ -11,7 +12,7 @@ Numbers: TypeAlias = Collection[float | None]
 @dataclass(frozen=True)
 class Style:
     colour: str = "#1a1a1a"
-    line: Literal["solid", "dashed", "dotted", "dash-dot", "long-dash"] = "solid"
+    line: Line = "solid"
     marker: str = "o"
     hollow: bool = False
     width: float = 1.4
@@ -20,17 +21,21 @@ class Style:
 INK = Style()
 GREY = Style("#767676", "dashed", "s", width=1.1)
 
-# After Okabe and Ito's palette for colour-blind readers, without the tints too pale for a line.
-_COLOURS = ("#0b5394", "#d55e00", "#009e73", "#a8477f", "#b88400", "#3d9fd6", "#444444")
+# The first six follow Okabe and Ito's palette for colour-blind readers, darkened to suit lines.
+# The three lengths have no common factor, so no look returns among the first hundreds.
+_COLOURS = (
+    *("#0b5394", "#d55e00", "#009e73", "#a8477f", "#b88400", "#3d9fd6"),
+    *("#444444", "#5e3c99", "#8c510a"),
+)
+_LINES: tuple[Line, ...] = ("solid", "dashed", "dash-dot", "dotted", "long-dash")
 _MARKERS = ("o", "s", "D", "^", "v", "P", "X", "p", "<", ">", "h")
 
 
 def series(position: int) -> Style:
     """The style of the series at this position. Line and marker differ too, for greyscale."""
-    lines = ("solid", "dashed", "dash-dot", "dotted", "long-dash")
     return Style(
         _COLOURS[position % len(_COLOURS)],
-        lines[position % len(lines)],  # type: ignore[arg-type]
+        _LINES[position % len(_LINES)],
         _MARKERS[position % len(_MARKERS)],
     )
 

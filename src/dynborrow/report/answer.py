@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dynborrow.document.model import Block, Document, Figure, Headline, Paragraph
-from dynborrow.document.numbers import counted, number, probability_against, significant
+from dynborrow.document.numbers import number, probability_against, significant
 from dynborrow.document.text import Text, capitalised, listed, prose, sentences, strong
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
@@ -93,7 +93,7 @@ def _headlines(findings: Findings) -> list[Headline]:
     primary, effect, first = findings.primary, findings.effect, findings.rule[0]
     result = primary.result
     found = probability_against(result["probabilities"][0], first.probability)
-    judged = f"probability {found}; needs over {significant(first.probability, 8)}"
+    judged = f"probability {found}, needs >{significant(first.probability, 8)}"
     if len(findings.rule) > 1:
         judged = f"{sum(result['met'])} of {len(findings.rule)} criteria met"
     worth = primary.worth(_measure(findings)) if primary.borrows else 0
@@ -155,12 +155,12 @@ def _agreement(findings: Findings) -> str:
     """Whether the other methods reach the primary analysis's decision."""
     primary, *others = findings.methods
     against = [m.label for m in others if m.result["success"] != primary.result["success"]]
-    if not others:
-        return ""
+    if len(others) == 1:
+        outcome = "the opposite" if against else "the same"
+        return f"The other method, {others[0].label}, reaches {outcome} decision."
     if not against:
-        subject = f"All {len(others)} other methods agree"
-        return f"{subject if len(others) > 1 else 'The other method agrees'} with the decision."
+        return f"All {len(others)} other methods reach the same decision." if others else ""
     return (
-        f"Of the {counted(len(others), 'other method')}, {len(against)} "
+        f"Of the {len(others)} other methods, {len(against)} "
         f"{'reach' if len(against) > 1 else 'reaches'} the opposite decision: {listed(against)}."
     )

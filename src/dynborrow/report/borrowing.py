@@ -70,14 +70,14 @@ def _weights(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:
         prose("[table:weights] has the weights under each such method."),
     )
     caption = f"The {_when(findings)} of each historical trial's weight, by method."
-    if len(weights) <= _MOST_ROWS:
-        note = ["A weight without an interval is fixed, or is estimated and then taken as known."]
-        notes = note * any(weight.summary["sd"] == 0 for weight in weights)
+    fixed = [weight.summary["sd"] == 0 for weight in weights]
+    if len(weights) > _MOST_ROWS or all(fixed):
+        tables = _means(findings, weights)
+    else:
+        note = "A weight without an interval is fixed, or is estimated and then taken as known."
         columns = [Column("Method", "left"), Column("Trial", "left"), *SUMMARY_COLUMNS]
         rows = _rows(weights, [_cells(weight.summary, 2) for weight in weights])
-        tables = [Table("weights", caption, columns, rows, notes, _SOURCE)]
-    else:
-        tables = _means(findings, weights)
+        tables = [Table("weights", caption, columns, rows, [note] * any(fixed), _SOURCE)]
     return [Paragraph(text), *tables, *_forest(findings, weights)]
 
 
@@ -121,11 +121,10 @@ def _means(findings: Findings, weights: Sequence[_Parameter]) -> list[Table]:
     tables = []
     for start in range(0, len(labels), _MOST_COLUMNS):
         shown = labels[start : start + _MOST_COLUMNS]
-        rows = [[trial, *(number(means.get((m, trial))) for m in shown)] for trial in trials]
-        caption = (
-            f"The {_when(findings)} mean of each historical trial's weight, by method"
-            f"{' (continued)' if start else ''}. The file has the intervals too."
-        )
+        rows = [[trial, *(_small(means.get((m, trial)), 2) for m in shown)] for trial in trials]
+        caption = f"Each historical trial's weight by method{', continued' if start else ''}."
+        if any(weight.summary["sd"] for weight in weights):
+            caption += f" One that is uncertain is given as its {_when(findings)} mean."
         columns = [Column("Trial", "left"), *map(Column, shown)]
         name = f"weights-{start}" if start else "weights"
         tables.append(Table(name, caption, columns, rows, source=_SOURCE))

@@ -72,15 +72,14 @@ def _introduction(findings: Findings, quantity: Quantity) -> Text:
     pooled = quantity.amount(history.pooled().estimates[0])
     least, most = (quantity.amount(end) for end in (min(history.estimates), max(history.estimates)))
     size = findings.patients_counted(history.patients.sum())
-    held = f"holds {size}, with a {quantity.noun} of {pooled}"
-    if len(history) > 1 and least != most:
-        spread = f"{pooled} overall, and runs from {least} to {most}"
-        held = f"hold {size}. Their {quantity.noun} is {spread}"
-    elif len(history) > 1:
-        held = f"hold {size}, each with a {quantity.noun} of {pooled}"
-    trials = counted(len(history), "historical trial") if len(history) > 1 else "historical trial"
+    outcome, noun = findings.study.settings["outcome"], quantity.noun
+    trials = f"The {len(history)} historical trials in use hold {size}."
+    spread = "in each" if least == most else f"overall, and runs from {least} to {most}"
     return sentences(
-        f"The {trials} {held}.",
+        outcome and f"The outcome is {outcome}.",
+        f"{trials} Their {noun} is {pooled} {spread}."
+        if len(history) > 1
+        else f"The one historical trial in use holds {size}. Its {noun} is {pooled}.",
         _new_trial(findings, quantity),
         prose("[table:data] and [figure:data] show the data as they were read."),
         source and f"Source: {source.strip().removesuffix('.')}.",

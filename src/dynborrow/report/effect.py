@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
 from dynborrow.document.numbers import percent, probability_against, significant
-from dynborrow.document.plots import DENSITY, Axis, Layer, Panel, Panels
+from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
@@ -67,7 +67,7 @@ def _overview(findings: Findings) -> Text:
     count = {0: "No method meets", len(methods): "Every method meets", 1: "One method meets"}
     return sentences(
         rule_in_words(findings),
-        f"{count.get(met, f'{met} of the {len(methods)} methods meet')} this rule.",
+        f"{count.get(met, f'Of the {len(methods)} methods, {met} meet')} this rule.",
         prose(
             "The posterior {centre} {spread}; see [table:effect] and [figure:effect].",
             centre=findings.centre,
@@ -126,13 +126,13 @@ def _forest(findings: Findings) -> Figure:
 def _posterior(findings: Findings) -> Figure:
     primary, effect, ratio = findings.primary, findings.effect, findings.measure.ratio
     curve = pictures.density(primary.result["effect_curve"], effect, None, label=primary.label)
-    layers: list[Layer] = [replace(curve, style=primary.style, fill=True)]
+    curves = [replace(curve, style=primary.style, fill=True)]
     if primary.borrows and findings.control:
         alone = pictures.density(primary.result["unborrowed"]["effect_curve"], effect, None)
         style = replace(pictures.NEUTRAL, line="dash-dot")
-        layers.append(replace(alone, label=pictures.UNBORROWED, style=style))
-    layers += pictures.effect_rules(findings)
-    plot = Panels([Panel(layers)], Axis(effect.label, log=ratio), DENSITY, height=3.4)
+        curves.append(replace(alone, label=pictures.UNBORROWED, style=style))
+    axis = pictures.effect_axis(findings, [x for curve in curves for x in curve.x])
+    plot = Panels([Panel([*curves, *pictures.effect_rules(findings)])], axis, DENSITY, height=3.4)
     caption = (
         f"The posterior density of the {effect.noun} in the primary analysis"
         f"{', on the log scale' if ratio else ''}. The dashed vertical line marks no effect."

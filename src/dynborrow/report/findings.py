@@ -103,7 +103,7 @@ class Findings:
     def parameter(self) -> Quantity:
         priors = (method.fit["prior"] for method in self.methods)
         return parameter_quantity(self.endpoint, self.measure).fitted_to(
-            [*priors, *self._posteriors("control")]
+            [*self._posteriors("control"), *priors]
         )
 
     @cached_property

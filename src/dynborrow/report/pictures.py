@@ -1,6 +1,6 @@
 """Parts that several of a report's figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -40,16 +40,7 @@ def density(points: Record, quantity: Quantity, limits: Window | None, **look: A
         first, last = np.searchsorted(x, limits)
         shown = slice(max(first - 1, 0), last + 1)
         x, y = x[shown], y[shown]
-    return Curve(x * quantity.factor, _capped(x, y), **look)
-
-
-def _capped(x: Any, y: Any) -> Any:
-    """A density that is infinite at an end of its range would flatten all else in its panel."""
-    if len(x) < 3 or 0 < np.nanargmax(y) < len(x) - 1:
-        return y
-    inner = np.interp(np.linspace(x[0], x[-1], 400)[1:-1], x, y)
-    steep = y > 1e3 * max(np.nanmax(inner), 1 / (x[-1] - x[0]))
-    return np.where(steep, np.nan, y)
+    return Curve(x * quantity.factor, y, **look)
 
 
 def effect_estimate(
@@ -74,15 +65,15 @@ def effect_rules(findings: Findings) -> list[Rule]:
 
 
 def effect_forest(findings: Findings, rows: Sequence[Estimate]) -> Forest:
-    axis = Axis(findings.effect.label, _readable(findings, rows), log=findings.measure.ratio)
+    ends = [end for row in rows for end in (row.lower, row.upper)]
     heading = f"{findings.centre.capitalize()} (95% interval)"
-    return Forest(rows, axis, effect_rules(findings), heading)
+    return Forest(rows, effect_axis(findings, ends), effect_rules(findings), heading)
 
 
-def _readable(findings: Findings, rows: Sequence[Estimate]) -> tuple[float | None, float | None]:
-    """Cuts off a ratio's interval that runs over many powers of ten, as one without events does."""
+def effect_axis(findings: Findings, values: Iterable[float | None]) -> Axis:
+    """Cuts off a ratio that runs over many powers of ten, as one without events does."""
     if not findings.measure.ratio:
-        return None, None
-    least = min(row.lower for row in rows if row.lower is not None)
-    most = max(row.upper for row in rows if row.upper is not None)
-    return (1e-4 if least < 1e-4 else None), (1e4 if most > 1e4 else None)
+        return Axis(findings.effect.label)
+    known = [value for value in values if value is not None]
+    limits = (1e-4 if min(known) < 1e-4 else None), (1e4 if max(known) > 1e4 else None)
+    return Axis(findings.effect.label, limits, log=True)

@@ -4,7 +4,7 @@ from dynborrow.distributions import Mixture
 from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Section, Table
 from dynborrow.document.numbers import scientific
 from dynborrow.document.plots import DENSITY, Panel, Panels
-from dynborrow.document.text import Text, prose, sentences
+from dynborrow.document.text import Text, listed, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings, Fitted
 from dynborrow.report.units import NO_MOMENT, SUMMARY_COLUMNS, lacks_moments
@@ -89,9 +89,9 @@ def _figure(findings: Findings) -> Figure:
 
 def _in_full(method: Fitted) -> Section:
     description = method.fit["description"]
-    cited = "; ".join(map(citation, description["references"]))
+    cited = listed([citation(reference) for reference in description["references"]])
     blocks: list[Block] = [
-        Paragraph(sentences(description["words"], cited and f"({cited}.)")),
+        Paragraph(sentences(description["words"], cited and f"See {cited.removesuffix('.')}.")),
         Formula(description["formula"]),
     ]
     primary = "" if method.position else " (primary)"
@@ -103,13 +103,13 @@ def citation(reference: str) -> str:
     authors, _, rest = reference.partition(". ")[0].partition(" (")
     surnames = [author.rsplit(" ", 1)[0] for author in authors.split(", ")]
     named = " and ".join(surnames) if len(surnames) < 3 else f"{surnames[0]} et al."
-    return f"{named} {rest.removesuffix(')')}".strip().removesuffix(".")
+    return f"{named} ({rest}" if rest else named
 
 
 def mixtures_section(findings: Findings) -> Section:
     """For a reader who wants to take a prior into other software."""
     rows = [
-        method.row(str(Mixture.read(method.ess["mixture"])), _closeness(method.ess["divergence"]))
+        method.row(_printed(method.ess["mixture"]), _closeness(method.ess["divergence"]))
         for method in findings.methods
     ]
     text = prose(
@@ -123,6 +123,12 @@ def mixtures_section(findings: Findings) -> Section:
     columns = [Column("Method", "left"), Column("Mixture", "left"), Column("Divergence", "right")]
     table = Table("mixtures", caption, columns, rows, source="tables/mixture.csv")
     return Section("The priors as mixtures", [Paragraph(text), table], "mixtures")
+
+
+def _printed(spec: object) -> str:
+    """Lines break between components only."""
+    parts = str(Mixture.read(spec)).split(" + ")
+    return " +\u00a0".join(part.replace(" ", "\u00a0") for part in parts)
 
 
 def _closeness(divergence: float) -> str:

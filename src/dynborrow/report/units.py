@@ -1,7 +1,8 @@
 """The words and units in which a report states a parameter or an effect."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median_low
 from typing import Any
 
 from dynborrow.analysis import Success
@@ -29,7 +30,7 @@ class Quantity:
 
     noun: str
     unit: str = ""
-    decimals: int = 2
+    decimals: int = 1
 
     @property
     def factor(self) -> float:
@@ -44,9 +45,10 @@ class Quantity:
         return f"{self.noun} ({self.unit})" if self.unit else self.noun
 
     def fitted_to(self, summaries: Iterable[Summary]) -> "Quantity":
-        """With the decimals that give the narrowest of these distributions two digits."""
-        spreads = [self.factor * (each["upper"] / 2 - each["lower"] / 2) for each in summaries]
-        return Quantity(self.noun, self.unit, min(decimals_for(spreads), 8))
+        """With decimals enough for the first of these distributions, and for a typical one."""
+        spreads = [self.factor * _spread(each) for each in summaries]
+        needed = decimals_for([spreads[0], median_low(spreads)]) if spreads else 0
+        return replace(self, decimals=min(max(needed, self.decimals), 8))
 
     def scaled(self, values: Iterable[float | None]) -> list[float | None]:
         return [None if value is None else value * self.factor for value in values]
@@ -84,6 +86,13 @@ class Quantity:
         return f"{printed} {unit}" if len(unit) > 1 else printed + unit
 
 
+def _spread(summary: Summary) -> float:
+    """Half the interval; but a spike at zero with a long tail has next to no interval."""
+    half = float(summary["upper"] / 2 - summary["lower"] / 2)
+    spike = (summary.get("mean") or 0) > summary["upper"] and summary["sd"] is not None
+    return float(summary["sd"]) if spike else half
+
+
 def parameter_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
     """The parameter that borrows. A contrast that stands for a ratio is its logarithm."""
     if not endpoint.two_arms:
@@ -93,7 +102,7 @@ def parameter_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
 
 def effect_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
     points = endpoint.percent and effect.bound == 1
-    return Quantity(effect.words, "percentage points" if points else "")
+    return Quantity(effect.words, "percentage points" if points else "", 2 if effect.ratio else 1)
 
 
 def margin_of(criterion: Success, effect: Effect) -> float:

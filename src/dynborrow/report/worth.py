@@ -28,7 +28,7 @@ _MEASURES = {
         _BEFORE,
         "The size of the conjugate prior with the same mean and variance. Heavy tails lower it.",
     ),
-    "naive-prior": ("Naive", _BEFORE, "The sum of each trial's size times its mean weight."),
+    "naive-prior": ("Naive", _BEFORE, "The sum of each trial's size times its prior mean weight."),
     "malec-control": (
         "Malec, {arm}",
         _AFTER,
@@ -44,7 +44,7 @@ _MEASURES = {
     "naive-posterior": (
         "Naive",
         _AFTER,
-        "After the data, the sum of each trial's size times its median weight.",
+        "The sum of each trial's size times its posterior median weight.",
     ),
     "ecss": (
         "ECSS",

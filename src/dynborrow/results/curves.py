@@ -3,6 +3,7 @@
 import numpy as np
 
 from dynborrow.distributions import Distribution
+from dynborrow.distributions.scales import Scale
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
 from dynborrow.numerics.panels import rule
@@ -20,18 +21,26 @@ def data_window(*groups: Arms | None) -> Window:
         np.concatenate(ends) for ends in zip(*map(endpoint.intervals, present), strict=True)
     )
     margin = 0.5 * (upper.max() - lower.min())
-    least, most = endpoint.family.natural.value(np.array([-np.inf, np.inf]))
+    least, most = _range(endpoint.family.natural)
     return float(max(lower.min() - margin, least)), float(min(upper.max() + margin, most))
 
 
-def density_curve(distribution: Distribution, window: Window) -> Record:
-    """Points across the window, and more where the mass is, so that no narrow peak is missed."""
+def density_curve(distribution: Distribution, window: Window, scale: Scale) -> Record:
+    """Points across the window, and more where the mass is, so that no narrow peak is missed.
+
+    They stop short of the ends of the parameter's range, where a density may be infinite.
+    """
     spans = [window, distribution.interval(0.9998), distribution.interval(0.9)]
-    x = np.unique([np.linspace(*span, 81) for span in spans if np.isfinite(span).all()])
-    density = distribution.pdf(x)
-    # At the very end of its range a density is given as zero, whatever its limit is.
-    inside = ~(np.isin(x, (0, 1)) & (density == 0))
-    return {"x": x[inside], "density": density[inside]}
+    x = np.concatenate([np.linspace(*span, 81) for span in spans if np.isfinite(span).all()])
+    gap = (window[1] - window[0]) / 500
+    least, most = _range(scale)
+    x = np.unique(x.clip(least + gap, most - gap))
+    return {"x": x, "density": distribution.pdf(x)}
+
+
+def _range(scale: Scale) -> Window:
+    least, most = scale.value(np.array([-np.inf, np.inf])).tolist()
+    return least, most
 
 
 def effect_curve(effect: Distribution, ratio: bool) -> Record:
@@ -49,7 +58,7 @@ def likelihood_curve(arm: Arms, window: Window) -> Record:
     """An arm's likelihood, scaled to enclose an area of one like the densities beside it."""
     (lower,), (upper,) = arm.endpoint.intervals(arm)
     scale = arm.family.natural
-    least, most = scale.value(np.array([-np.inf, np.inf]))
+    least, most = _range(scale)
     reach = np.clip([lower - 3 * (upper - lower), upper + 3 * (upper - lower)], least, most)
 
     def height(x: Array) -> Array:

@@ -31,7 +31,7 @@ def fit_record(study: Study, spec: MethodSpec) -> Record:
         settings=method.settings(),
         description=method.describe(history, engine.initial_prior(study)),
         prior=summarised(prior.distribution),
-        prior_curve=density_curve(prior.distribution, window),
+        prior_curve=density_curve(prior.distribution, window, history.family.natural),
         borrowing=_each_summarised(stated.borrowing()),
         result=analysis and _result(analysis, criteria(study.settings["success"]), window),
     )
@@ -57,7 +57,9 @@ def _result(analysis: Analysis, rule: Sequence[Success], window: Window) -> Reco
         "treatment": analysis.treatment and summarised(analysis.treatment),
         "borrowing": _each_summarised(analysis.borrowing),
         "conflict": control and _conflict(analysis.control_fit.stated, control),
-        "control_curve": density_curve(analysis.control, window),
+        "control_curve": density_curve(
+            analysis.control, window, analysis.prior.history.family.natural
+        ),
         "effect_curve": effect_curve(analysis.effect, ratio),
         "unborrowed": {**verdict(alone, rule), "effect_curve": effect_curve(alone.effect, ratio)},
     }

@@ -1,5 +1,6 @@
 """Forest plots: a name, an interval and its numbers on each row."""
 
+import math
 from dataclasses import replace
 
 from matplotlib.axes import Axes
@@ -70,7 +71,10 @@ def draw_forest(forest: Forest) -> Figure:
 def _draw_intervals(axes: Axes, forest: Forest, centres: list[float], width: float) -> None:
     values = [v for row in forest.rows for v in (row.value, row.lower, row.upper)]
     values += [rule.x for rule in forest.rules]
-    known = [(v, 0) for v in values if v is not None and (v > 0 or not forest.x.log)]
+    least, most = forest.x.limits
+    least, most = -math.inf if least is None else least, math.inf if most is None else most
+    shown = [min(max(value, least), most) for value in values if value is not None]
+    known = [(value, 0) for value in shown if value > 0 or not forest.x.log]
     axes.update_datalim(known or [(1, 0)])
     axes.margins(x=0.04)
     style.set_axis(axes, "x", forest.x, width)
@@ -90,8 +94,9 @@ def _draw_interval(axes: Axes, row: Estimate, y: float, limits: tuple[float, flo
     if row.lower is not None and row.upper is not None:
         ends = [min(max(end, limits[0]), limits[1]) for end in (row.lower, row.upper)]
         axes.plot(ends, [y, y], color=colour, linewidth=1.3, solid_capstyle="butt")
-        for shown, true, arrow in zip(ends, (row.lower, row.upper), "<>", strict=True):
+        for shown, true in zip(ends, (row.lower, row.upper), strict=True):
             if abs(shown - true) > 1e-6 * abs(shown):
+                arrow = "<" if true < shown else ">"
                 axes.plot([shown], [y], marker=arrow, markersize=3.5, color=colour, clip_on=False)
     if limits[0] <= row.value <= limits[1]:
         axes.plot([row.value], [y], **style.marker_look(row.style, 5.8), clip_on=False, zorder=3)

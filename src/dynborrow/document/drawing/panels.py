@@ -31,7 +31,7 @@ def draw_panels(plot: Panels) -> Figure:
     width = cell - gutter - bar - 9
     titles = [style.wrapped(panel.title, width + 6) for panel in plot.panels]
     above = max(map(len, titles)) * (LINE - 1.5) + 6
-    below = _TICKS + (LINE + 6 if own_x else 3)
+    below = _TICKS + (LINE + 8 if own_x else 7)
     label = [] if own_x else style.wrapped(plot.x.label, WIDTH - 40)
     spare = _TALLEST - legend.height - LINE * len(label)
     wanted = plot.height * 72 / 2.54 or (165.0 if columns == 1 else min(0.62 * width, 125.0))

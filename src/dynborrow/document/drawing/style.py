@@ -108,7 +108,7 @@ def set_axis(axes: Axes, which: Literal["x", "y"], axis: Axis, length: float) ->
     axes.autoscale_view()
     axes.set(**{f"{which}lim": axis.limits})
     scale.set_minor_locator(NullLocator())
-    most = max(int(length / (42 if which == "x" else 24)), 3)
+    most = max(int(length / (36 if which == "x" else 24)), 3)
     if axis.ticks is not None:
         scale.set_ticks(axis.ticks)
         axes.spines["left"].set_visible(which == "x" or len(axis.ticks) > 0)
