@@ -1,13 +1,15 @@
 """The chapter on the parameters that govern borrowing: weights, tau and their like."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 from dynborrow.document.model import Block, Column, Figure, Paragraph, Row, Section, Table
 from dynborrow.document.numbers import MISSING, decimals_for, number, significant
 from dynborrow.document.plots import Axis, Estimate, Forest
 from dynborrow.document.text import Text, capitalised, prose, sentences
 from dynborrow.report.findings import Findings, Fitted
+from dynborrow.report.pictures import paged
 from dynborrow.report.units import NO_MOMENT, SUMMARY_COLUMNS, Summary, lacks_moments
 
 #: Beyond this many weights, a table of their means replaces the table of full summaries.
@@ -63,22 +65,48 @@ def _weights(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:
     if not weights:
         return []
     own = [weight for weight in weights if not weight.method.position]
+    alike, apart = _alike_and_apart(weights)
+    if len(apart) > _MOST_ROWS:
+        tables = [*_means(findings, apart), *_summaries(findings, alike, "common-weights")]
+    else:
+        merged = sorted([*alike, *apart], key=lambda weight: weight.method.position)
+        tables = _summaries(findings, merged, "weights")
     text = sentences(
         "A power prior gives each historical trial a weight: at 0 the trial is ignored, and at 1 "
         "it counts like the new one.",
         _range_of(own, findings) if own else "",
-        prose("[table:weights] has the weights under each such method."),
+        prose("[table:weights] has the weights."),
+        f"A method that looks at {findings.new_data} first is shown at its fullest borrowing."
+        if findings.study.planned and any(weight.method.fit["adaptive"] for weight in weights)
+        else "",
     )
-    caption = f"The {_when(findings)} of each historical trial's weight, by method."
-    fixed = [weight.summary["sd"] == 0 for weight in weights]
-    if len(weights) > _MOST_ROWS or all(fixed):
-        tables = _means(findings, weights)
-    else:
-        note = "A weight without an interval is fixed, or is estimated and then taken as known."
-        columns = [Column("Method", "left"), Column("Trial", "left"), *SUMMARY_COLUMNS]
-        rows = _rows(weights, [_cells(weight.summary, 2) for weight in weights])
-        tables = [Table("weights", caption, columns, rows, [note] * any(fixed), _SOURCE)]
     return [Paragraph(text), *tables, *_forest(findings, weights)]
+
+
+def _alike_and_apart(weights: Sequence[_Parameter]) -> tuple[list[_Parameter], list[_Parameter]]:
+    """A method that treats all trials alike needs one row only."""
+    alike, apart = [], []
+    for _, group in groupby(weights, key=lambda weight: weight.method.position):
+        own = list(group)
+        if len(own) > 1 and all(weight.summary == own[0].summary for weight in own):
+            alike.append(replace(own[0], name="weight[every trial]"))
+        else:
+            apart += own
+    return alike, apart
+
+
+def _summaries(findings: Findings, weights: Sequence[_Parameter], name: str) -> list[Table]:
+    columns = [Column("Method", "left"), Column("Trial", "left")]
+    cells = [_cells(weight.summary, 2) for weight in weights]
+    fixed = [not own[-1] for own in cells]
+    if all(fixed):
+        caption = "The historical trials' weights, by method."
+        rows = _rows(weights, [own[:1] for own in cells])
+        return [Table(name, caption, [*columns, Column("Weight")], rows, (), _SOURCE)] * bool(rows)
+    caption = f"The {_when(findings)} of each historical trial's weight, by method."
+    notes = ["A weight without an interval is fixed, or is estimated and then taken as known."]
+    columns += SUMMARY_COLUMNS
+    return [Table(name, caption, columns, _rows(weights, cells), notes * any(fixed), _SOURCE)]
 
 
 def _range_of(weights: Sequence[_Parameter], findings: Findings) -> str:
@@ -143,7 +171,7 @@ def _forest(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:
         rows.append(Estimate(weight.words, mean, lower, upper, method.style, text))
     caption = f"Each trial's weight under {method.label}: posterior mean and 95% credible interval."
     plot = Forest(rows, Axis("Weight", (0, 1)), heading="Mean (95% interval)")
-    return [Figure("weights", caption, plot, _SOURCE)]
+    return [*paged(Figure("weights", caption, plot, _SOURCE))]
 
 
 def _others(findings: Findings, parameters: Sequence[_Parameter]) -> list[Block]:

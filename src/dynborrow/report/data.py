@@ -9,7 +9,7 @@ from dynborrow.document.plots import INK, Axis, Estimate, Forest, Rule
 from dynborrow.document.sheets import Sheet
 from dynborrow.document.text import Text, badge, capitalised, prose, sentences, strong
 from dynborrow.report.findings import Findings
-from dynborrow.report.pictures import NEUTRAL
+from dynborrow.report.pictures import NEUTRAL, paged
 from dynborrow.report.units import Quantity, Summary
 from dynborrow.study import engine
 from dynborrow.study.resolved import ArmRecord, Study
@@ -49,7 +49,7 @@ def data_chapter(findings: Findings) -> Section:
     blocks: list[Block] = [
         Paragraph(_introduction(findings, quantity)),
         _table(study, quantity),
-        _forest(findings, quantity),
+        *paged(_forest(findings, quantity)),
         *reading_sections(study),
     ]
     return Section("The data", blocks, "data")

@@ -26,7 +26,7 @@ def effect_chapter(findings: Findings) -> Section | None:
         _table(findings),
     ]
     if len(findings.methods) > 1:
-        blocks.append(_forest(findings))
+        blocks += pictures.paged(_forest(findings))
     blocks.append(_posterior(findings))
     return Section("The treatment effect", blocks, "effect")
 

@@ -1,31 +1,39 @@
 """Parts that several of a report's figures share."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from dynborrow.document.model import Figure
 from dynborrow.document.plots import GREY, Axis, Curve, Estimate, Forest, Rule, Style
 from dynborrow.report.findings import Findings
 from dynborrow.report.units import Quantity, Summary, margin_of
 from dynborrow.results.curves import Window, data_window
 from dynborrow.results.records import Record
 
+_MOST_ROWS = 56
 UNBORROWED = "Without borrowing"
 NEUTRAL = replace(GREY, hollow=True)
 
 
 def window(findings: Findings) -> Window:
-    """The data's range of the parameter, widened to any prior that lies elsewhere."""
-    lower, upper = data_window(findings.history, findings.control)
-    for method in findings.borrowers:
-        prior = method.fit["prior"]
-        if not lower < prior["median"] < upper:
-            reach = 2 * abs(prior["median"] - (lower + upper) / 2)
-            lower = min(lower, max(prior["lower"], prior["median"] - reach))
-            upper = max(upper, min(prior["upper"], prior["median"] + reach))
-    return lower, upper
+    """The range of the parameter that holds the data and the bulk of each borrowing prior."""
+    least, most = data_window(findings.history, findings.control)
+    ends = [*findings.history.estimates, *findings.endpoint.intervals(findings.history.pooled())]
+    if findings.control:
+        ends += findings.endpoint.intervals(findings.control)
+    for prior in (method.fit["prior"] for method in findings.borrowers):
+        if not least < prior["median"] < most:
+            reach = 2 * abs(prior["median"] - (least + most) / 2)
+            least = min(least, max(prior["lower"], prior["median"] - reach))
+            most = max(most, min(prior["upper"], prior["median"] + reach))
+        ends += [prior["lower"], prior["upper"]]
+    lower, upper = np.hstack(ends).min(), np.hstack(ends).max()
+    margin = 0.3 * (upper - lower)
+    return float(max(lower - margin, least)), float(min(upper + margin, most))
 
 
 def parameter_axis(findings: Findings, limits: Window) -> Axis:
@@ -68,6 +76,25 @@ def effect_forest(findings: Findings, rows: Sequence[Estimate]) -> Forest:
     ends = [end for row in rows for end in (row.lower, row.upper)]
     heading = f"{findings.centre.capitalize()} (95% interval)"
     return Forest(rows, effect_axis(findings, ends), effect_rules(findings), heading)
+
+
+def paged(figure: Figure) -> list[Figure]:
+    """A forest plot in as many figures as it takes for each to fit a page, on one axis."""
+    forest = figure.plot
+    if not isinstance(forest, Forest) or len(forest.rows) <= _MOST_ROWS:
+        return [figure]
+    ends = [end for row in forest.rows for end in (row.lower, row.upper) if end is not None]
+    least, most = forest.x.limits
+    limits = (min(ends) if least is None else least, max(ends) if most is None else most)
+    size = math.ceil(len(forest.rows) / math.ceil(len(forest.rows) / _MOST_ROWS))
+    parts = [
+        replace(forest, rows=forest.rows[start : start + size], x=replace(forest.x, limits=limits))
+        for start in range(0, len(forest.rows), size)
+    ]
+    return [replace(figure, plot=parts[0])] + [
+        Figure(f"{figure.name}-{i}", (figure.caption, " Continued."), part, figure.source)
+        for i, part in enumerate(parts[1:], 2)
+    ]
 
 
 def effect_axis(findings: Findings, values: Iterable[float | None]) -> Axis:

@@ -89,7 +89,7 @@ class Quantity:
 def _spread(summary: Summary) -> float:
     """Half the interval; but a spike at zero with a long tail has next to no interval."""
     half = float(summary["upper"] / 2 - summary["lower"] / 2)
-    spike = (summary.get("mean") or 0) > summary["upper"] and summary["sd"] is not None
+    spike = summary.get("sd") is not None and summary["mean"] > summary["upper"]
     return float(summary["sd"]) if spike else half
 
 

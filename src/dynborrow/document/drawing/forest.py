@@ -11,7 +11,7 @@ from dynborrow.document.drawing.legend import Legend
 from dynborrow.document.drawing.style import LINE, WIDTH
 from dynborrow.document.plots import Estimate, Forest
 
-_MOST_FOR_NAMES = 165.0
+_MOST_FOR_NAMES = 180.0
 _MOST_FOR_ROWS = 530.0
 
 

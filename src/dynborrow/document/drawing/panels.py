@@ -11,7 +11,7 @@ from dynborrow.document.drawing.legend import Legend
 from dynborrow.document.drawing.style import LINE, WIDTH
 from dynborrow.document.plots import Axis, HeatMap, Panel, Panels
 
-_TALLEST = 570.0
+_TALLEST = 500.0
 _TICKS = 15.0
 _COLOUR_BAR = 58.0
 

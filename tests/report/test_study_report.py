@@ -1,0 +1,235 @@
+import csv
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from report.building import HOVON, answer, report_of, table, warnings, words
+from scipy import stats
+
+from dynborrow.document.plots import Forest
+from dynborrow.document.publishing import publish
+from dynborrow.report.study import write_report
+
+CONFLICT = [
+    ["A", "control", 100, 90],
+    ["B", "control", 100, 88],
+    ["New", "control", 100, 20],
+    ["New", "treatment", 100, 30],
+]
+
+
+@pytest.fixture(scope="module")
+def hovon(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hovon")
+    return report_of(folder, HOVON, methods=["pooled", "current", "ebpp"], outcome="remission")
+
+
+def test_page_one_answers_in_three_sentences(hovon):
+    effect, decision, borrowed = answer(hovon)
+    assert effect == (
+        "For remission, the risk difference (treatment minus control) is −0.7 percentage points, "
+        "with a 95% credible interval from −5.9 to 4.0."
+    )
+    assert decision.startswith("The success rule was not met")
+    gain = stats.beta(215, 46).var() / stats.beta(215 + 956, 46 + 174).var() - 1
+    assert f"about {259 * gain:,.0f} control patients on top of the trial's own 259" in borrowed
+    assert not warnings(hovon)
+
+
+def test_tables_begin_with_the_promised_columns(hovon):
+    summary = "mean median sd lower upper"
+    promised = {
+        "effect": f"method {summary} prob_success error",
+        "prior": f"method {summary}",
+        "borrowing": f"method parameter {summary}",
+        "ess": "method measure value note",
+    }
+    for name, columns in promised.items():
+        assert " ".join(hovon.tables[name].columns).startswith(columns)
+
+
+def test_tables_hold_natural_units(hovon):
+    pooled, current, ebpp = table(hovon, "effect")
+    assert current["mean"] == pytest.approx(212 / 254 - 215 / 261, abs=1e-9)
+    assert (pooled["lower"], ebpp["upper"]) == pytest.approx((-0.05866, 0.05674), abs=2e-5)
+    assert table(hovon, "prior")[0]["sd"] == pytest.approx(stats.beta(957, 175).std())
+    weights = {row["parameter"]: row["mean"] for row in table(hovon, "borrowing")[-2:]}
+    assert weights == pytest.approx({"weight[HOVON 29]": 0.2165, "weight[HOVON 42]": 1}, abs=1e-4)
+
+
+def test_every_exhibit_names_a_file_that_is_written(hovon):
+    files = {f"tables/{name}.csv" for name in hovon.tables}
+    exhibits = [*hovon.document.tables(), *hovon.document.figures()]
+    assert {exhibit.source for exhibit in exhibits} == files
+
+
+def test_a_method_keeps_its_order_and_colour(hovon):
+    plots = {figure.name: figure.plot for figure in hovon.document.figures()}
+    looks = [(row.label, row.style.colour) for row in plots["effect"].rows]
+    assert len({colour for _, colour in looks}) == 3
+    for name in ("priors", "updating"):
+        assert [(p.title, p.layers[-1].style.colour) for p in plots[name].panels] == looks
+
+
+def test_the_overlay_shows_the_true_densities(hovon):
+    plot = next(figure.plot for figure in hovon.document.figures() if figure.name == "updating")
+    exact = (stats.beta(957, 175), stats.beta(215, 46), stats.beta(1171, 220))
+    for curve, distribution in zip(plot.panels[0].layers, exact, strict=True):
+        assert np.allclose(curve.y, distribution.pdf(curve.x / 100), atol=1e-3)
+
+
+def test_conflict_is_said_on_page_one(tmp_path):
+    report = report_of(tmp_path, CONFLICT, methods=["mpp", "pooled"])
+    assert "20.0% in this trial and 89.0% in the historical data" in warnings(report)
+    assert "cost precision" in answer(report)[2]
+    assert "conflict under every method that borrows" in words(report, tmp_path)
+
+
+def test_a_success_that_rests_on_borrowing_is_called_so(tmp_path):
+    rows = [["A", "control", 400, 80], ["New", "control", 20, 5], ["New", "treatment", 60, 24]]
+    report = report_of(tmp_path, rows, methods=["pooled", "current"])
+    assert "was met" in answer(report)[1]
+    assert "The success rests on borrowing" in words(report, tmp_path)
+
+
+def test_every_criterion_is_reported(tmp_path):
+    rule = [{"margin": -0.1}, {"better": "lower", "margin": -0.02, "probability": 0.5}]
+    report = report_of(tmp_path, HOVON, methods=["current"], success=rule)
+    _, decision, borrowed = answer(report)
+    assert "was not met" in decision
+    assert "above −10 percentage points is >0.999" in decision
+    assert "below −2 percentage points is 0.17" in decision
+    assert "borrows nothing" in borrowed
+    assert table(report, "effect")[0]["prob_success_2"] == pytest.approx(0.175, abs=0.005)
+
+
+def test_a_planned_study_reports_priors_and_their_worth(tmp_path):
+    report = report_of(tmp_path, HOVON[:2], methods=["ebpp", "current"])
+    assert "At its fullest this prior is worth about 1,132 control patients" in answer(report)[1]
+    assert "effect" not in report.tables
+    assert "posterior mean" not in words(report, tmp_path)
+
+
+def test_a_single_arm_trial_works_from_the_prior(tmp_path):
+    report = report_of(tmp_path, [*HOVON[:2], HOVON[3]], methods=["pooled"])
+    assert table(report, "effect")[0]["mean"] == pytest.approx(212 / 254 - 957 / 1132)
+    assert "no concurrent controls" in answer(report)[2]
+    assert "Without concurrent controls" in warnings(report)
+    assert "it has no control arm" in words(report, tmp_path)
+
+
+def test_a_collapsed_mixture_weight_keeps_its_digits(tmp_path):
+    parts = [{"weight": 0.1, "beta": [1.05, 1.95]}, {"weight": 0.9, "beta": [44, 7.764706]}]
+    rows = [HOVON[0], ["New", "control", 30, 12], ["New", "treatment", 30, 15]]
+    report = report_of(tmp_path, rows, methods=[{"name": "mixture", "components": parts}])
+    assert "Weight of component 2 0.900 0.00285" in words(report, tmp_path)
+
+
+def test_what_does_not_exist_is_explained(tmp_path):
+    parts = [{"weight": 0.95, "beta": [10, 5]}, {"weight": 0.05, "beta": [0.9, 2]}]
+    methods = [{"name": "mixture", "components": parts}]
+    report = report_of(tmp_path, [HOVON[0], HOVON[3]], methods=methods, effect="ratio")
+    assert "cannot be stated" in answer(report)[2]
+    assert table(report, "effect")[0]["mean"] is None
+    text = words(report, tmp_path)
+    assert "The integral diverges" in text
+    assert "a mean or SD that does not exist" in text
+
+
+@pytest.mark.parametrize("effect", ["difference", "odds-ratio"])
+def test_arms_without_events_or_without_failures(effect, tmp_path):
+    rows = [["A", "control", 10, 0], ["B", "control", 1, 1]]
+    rows += [["New", "control", 10, 0], ["New", "treatment", 10, 10]]
+    vague = {"beta": [0.001, 0.001]}
+    methods = ["pooled", "current"]
+    report = report_of(tmp_path, rows, methods=methods, effect=effect, initial_prior=vague)
+    limits = [(row["lower"], row["upper"]) for row in table(report, "data")]
+    assert (limits[0][0], limits[1][1]) == (0, 1)
+    assert "was met" in words(report, tmp_path)
+    publish(report.document, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("endpoint", "columns", "arms", "opening"),
+    [
+        (
+            "normal",
+            "study,arm,n,mean,sd",
+            [[90, -50, 80], [40, -48, 80], [80, -88, 80]],
+            "The difference in means (treatment minus control) is −38.",
+        ),
+        (
+            "count",
+            "study,arm,n,events,exposure",
+            [[90, 200, 100], [40, 100, 50], [80, 100, 100]],
+            "The rate ratio (treatment over control) is 0.50",
+        ),
+        (
+            "survival",
+            "study,arm,n,events,exposure",
+            [[400, 200, 1e5], [200, 100, 5e4], [200, 100, 1e5]],
+            "The hazard ratio (treatment over control) is 0.50",
+        ),
+    ],
+)
+def test_wording_follows_the_endpoint(endpoint, columns, arms, opening, tmp_path):
+    names = [["A", "control"], ["New", "control"], ["New", "treatment"]]
+    rows = [name + arm for name, arm in zip(names, arms, strict=True)]
+    report = report_of(tmp_path, rows, columns, endpoint=endpoint, methods=["pooled"])
+    assert answer(report)[0].startswith(opening)
+    text = words(report, tmp_path)
+    assert "percentage point" not in text
+    assert "(%)" not in text
+
+
+def test_a_contrast_has_no_controls_to_speak_of(tmp_path):
+    rows = [["Adults", -0.4, 0.1], ["New", -0.4, 0.2]]
+    keys = {"endpoint": "estimate", "effect": "ratio", "methods": ["pooled"]}
+    report = report_of(tmp_path, rows, "study,estimate,se", **keys)
+    assert f"is {np.exp(-0.4):.2f}" in answer(report)[0]
+    assert "400 units of information" in answer(report)[2]
+    assert "control" not in words(report, tmp_path).partition("References Lesaffre")[0]
+
+
+def test_both_arms_can_borrow(tmp_path):
+    rows = [*HOVON, ["HOVON 42", "treatment", 400, 360]]
+    report = report_of(tmp_path, rows, methods=["pooled"], borrow="both")
+    assert table(report, "effect")[0]["mean"] == pytest.approx(572 / 654 - 1171 / 1391)
+    assert table(report, "ess")[-1]["measure"] == "malec-treatment"
+    assert "The treatment arm borrows from" in words(report, tmp_path)
+
+
+def test_hostile_names_stay_text_everywhere(tmp_path):
+    names = ["<script>x</script>", "#(1+1)", "$a_$", "{x}", "../up", "=1+1", "Δοκιμή *1*"]
+    rows = [[name, "control", 50, 10 + i] for i, name in enumerate(names)] + HOVON[2:]
+    weights = {name: (i + 1) / 10 for i, name in enumerate(names)}
+    methods = [{"name": "power", "weight": weights, "label": "=cmd|{x} $b^$ <i>"}]
+    report = report_of(tmp_path, rows, methods=methods, title=names[1], outcome=names[2])
+    out = tmp_path / "out"
+    write_report(report, out, out / "document.json")
+    publish(report.document, out)
+    assert "<script" not in (out / "report.html").read_text(encoding="utf-8")
+    pdf = " ".join(page.extract_text() for page in PdfReader(out / "report.pdf").pages)
+    drawn = list(ElementTree.parse(out / "figures/data.svg").getroot().itertext())
+    assert all(name in pdf and name in drawn for name in names)
+    for file in (out / "tables").iterdir():
+        cells = [c for row in csv.reader(io.StringIO(file.read_text("utf-8"))) for c in row]
+        assert not any(cell.startswith("=") for cell in cells)
+    assert "'=cmd|{x} $b^$ <i>," in (out / "tables/effect.csv").read_text("utf-8")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["data.csv", "out", "study.yaml"]
+
+
+def test_many_trials_and_methods_keep_within_the_page(tmp_path):
+    long = "A randomised double-blind multicentre study of a drug in adults, number"
+    rows = [[f"{long} {i}", "control", 40 + i, 12 + i // 3] for i in range(60)]
+    methods = [{"name": "power", "weight": i / 25, "label": f"{long} {i}"} for i in range(25)]
+    report = report_of(tmp_path, rows, methods=methods, paper="letter")
+    forests = [f.plot for f in report.document.figures() if isinstance(f.plot, Forest)]
+    assert [len(forest.rows) for forest in forests] == [31, 30]
+    publish(report.document, tmp_path)
+    for figure in (tmp_path / "figures").iterdir():
+        assert float(ElementTree.parse(figure).getroot().get("height").removesuffix("pt")) < 600
+    pdf = " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
+    assert all(f"{long} {i} " in " ".join(pdf.split()) for i in range(60))
