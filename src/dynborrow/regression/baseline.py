@@ -31,7 +31,7 @@ def _measured(study: str, arm: str, variable: str, values: Array) -> Entry:
 def describe_arms(problem: Problem) -> tuple[list[Entry], list[Entry]]:
     """Of the patients analysed: the covariates, and the number of patients with their outcomes."""
     covariates, outcomes = [], []
-    for trial in (*problem.history, problem.current):
+    for trial in problem.trials:
         for arm, treated in (("control", False), ("treatment", True)):
             patients = trial.patients.select(trial.patients.treated == treated)
             if len(patients):
@@ -67,8 +67,7 @@ def _outcomes(problem: Problem, study: str, arm: str, patients: Patients) -> lis
         entries.append(Entry(study, arm, "events", count=int(patients.outcome.sum())))
     else:
         entries.append(_measured(study, arm, "outcome", patients.outcome))
-    everyone = (problem.current, *problem.history)
-    if problem.model.has_exposure and any((t.patients.exposure != 1).any() for t in everyone):
+    if problem.model.has_exposure and any((t.patients.exposure != 1).any() for t in problem.trials):
         name = "time" if problem.model.timed else "exposure"
         entries.append(_measured(study, arm, name, patients.exposure))
     return entries

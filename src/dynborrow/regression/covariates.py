@@ -50,7 +50,7 @@ def encode(
     features: list[Feature] = []
     for name in names:
         everyone, now = used.covariates[name], current.covariates[name]
-        everyone = everyone[~is_missing(everyone)]
+        everyone, now = everyone[~is_missing(everyone)], now[~is_missing(now)]
         if len(np.unique(everyone)) < 2:
             raise InputError(
                 f"The covariate '{name}' has the same value for every patient, so it explains "

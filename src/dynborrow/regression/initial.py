@@ -9,10 +9,10 @@ import numpy as np
 
 from dynborrow.distributions import Beta, Gamma, LogNormal, Normal
 from dynborrow.distributions.named import Named, from_spec
+from dynborrow.endpoints import Arms
 from dynborrow.errors import InputError, suggest
 from dynborrow.regression.covariates import Feature
 from dynborrow.regression.models import Model
-from dynborrow.regression.patients import Patients
 from dynborrow.regression.settings import PriorSetting, Settings
 from dynborrow.regression.terms import Linear, Logistic, Poisson, Term
 
@@ -47,6 +47,16 @@ class InverseGamma(Named):
 Initial = Normal | LogNormal | Relative | InverseGamma | Beta | Gamma
 """Beta, gamma and log-normal priors are stated in natural units; the parameter is their link."""
 
+_KINDS: dict[str, list[Any]] = {
+    "treatment": [Normal],
+    "covariates": [Normal],
+    "dispersion": [LogNormal],
+}
+_LINEAR_KINDS: dict[str, list[Any]] = {
+    "treatment": [Normal, Relative],
+    "covariates": [Normal, Relative],
+    "dispersion": [InverseGamma, LogNormal],
+}
 _LEVEL_KINDS: dict[str, list[Any]] = {
     "binary": [Beta, Normal],
     "normal": [Normal, Relative],
@@ -95,33 +105,34 @@ class Priors:
 
 
 def resolve_priors(
-    settings: Settings, model: Model, features: Sequence[Feature], current: Patients, levels: int
+    settings: Settings,
+    model: Model,
+    features: Sequence[Feature],
+    history: Arms,
+    levels: int,
+    one_dispersion: bool,
 ) -> Priors:
+    """`levels` counts the intervals. `one_dispersion` says that all trials share theirs."""
     given = dict(settings.priors)
     known = ["intercept", "treatment", "covariates", *settings.covariates]
     known += ["dispersion"] * bool(model.dispersion)
     for name in given:
         if name not in known:
             raise InputError(f"priors: this model has no '{name}'. {suggest(name, known)}")
-
-    def chosen(name: str, kinds: list[Any], default: Initial) -> Initial:
-        return _read(given[name], kinds, f"priors: {name}") if name in given else default
-
-    linear = model.endpoint == "normal"
-    level_kinds, level = _LEVEL_KINDS[model.endpoint], _default_level(model, current)
-    if settings.initial_prior is not None:
-        level = _read(settings.initial_prior, level_kinds, "initial_prior")
     contrast = "treatment" in given or settings.borrow == "both" or levels > 1
-    kinds: list[Any] = [Normal, Relative] if linear else [Normal]
-    treatment = chosen("treatment", kinds, Relative(0, 100) if linear else Normal(0, 10))
-    slope = chosen("covariates", kinds, Relative(0, 100) if linear else Normal(0, 2.5))
-    spread_kinds: list[Any] = [LogNormal, InverseGamma] if linear else [LogNormal]
-    spread = InverseGamma(0.5, _variance(current) / 2) if linear else LogNormal(0, 2)
+    linear = model.endpoint == "normal"
+    priors = (
+        _linear_defaults(history, one_dispersion) if linear else _defaults(model, history, contrast)
+    )
+    kinds = _KINDS | {"intercept": _LEVEL_KINDS[model.endpoint]} | (_LINEAR_KINDS if linear else {})
+    if settings.initial_prior is not None:
+        priors["intercept"] = _read(settings.initial_prior, kinds["intercept"], "initial_prior")
+    priors |= {n: _read(given[n], kinds[n], f"priors: {n}") for n in given if n in kinds}
     return Priors(
-        chosen("intercept", level_kinds, level),
-        treatment if contrast else None,
-        tuple(_slope(feature, given, slope) for feature in features),
-        chosen("dispersion", spread_kinds, spread) if model.dispersion else None,
+        priors["intercept"],
+        priors["treatment"] if contrast else None,
+        tuple(_slope(feature, given, priors["covariates"]) for feature in features),
+        priors["dispersion"] if model.dispersion else None,
     )
 
 
@@ -133,19 +144,32 @@ def _slope(feature: Feature, given: Mapping[str, PriorSetting], default: Initial
     return Normal(per_unit.mean * feature.scale, per_unit.sd * feature.scale)
 
 
-def _variance(current: Patients) -> float:
-    if np.ptp(current.outcome) == 0:
-        raise InputError(
-            "Every patient of the current trial has the same outcome, so a linear model has no "
-            "residual SD. Check the outcome column."
-        )
-    return float(current.outcome.var(ddof=1))
+def _defaults(model: Model, history: Arms, contrast: bool) -> dict[str, Initial]:
+    level: Initial = history.endpoint.default_initial(history)
+    # Beta and gamma priors add events to a level. That is fair only if each arm has one level:
+    # otherwise it adds them to the controls alone, and moves the effect. Against the negative
+    # binomial's heavy tail, a gamma prior would also pull a weak history far upwards.
+    if contrast or model.dispersion:
+        level = Normal(history.endpoint.default_mean(history).mean, 10)
+    return {
+        "intercept": level,
+        "treatment": Normal(0, 10),
+        "covariates": Normal(0, 2.5),
+        "dispersion": LogNormal(0, 2),
+    }
 
 
-def _default_level(model: Model, current: Patients) -> Initial:
-    if model.endpoint == "binary":
-        return Beta(1, 1)
-    if model.endpoint == "normal":
-        return Relative(float(current.outcome.mean()), 100)
-    crude = (current.outcome.sum() + 0.5) / current.exposure.sum()
-    return Gamma(0.5, 0.01 / float(crude))
+def _linear_defaults(history: Arms, one_dispersion: bool) -> dict[str, Initial]:
+    """Conjugate where that gives a closed form, and always in units of the outcome's SD."""
+    mean, sd = history.endpoint.default_mean(history).mean, history.unit**-0.5
+
+    def wide(location: float, multiple: float) -> Initial:
+        # The residual SD can be far below the outcome's, so its multiples must be generous.
+        return Relative(location, 100) if one_dispersion else Normal(location, multiple * sd)
+
+    return {
+        "intercept": wide(mean, 10),
+        "treatment": wide(0, 10),
+        "covariates": wide(0, 2.5),
+        "dispersion": InverseGamma(0.5, sd**2 / 2) if one_dispersion else LogNormal(log(sd), 1),
+    }

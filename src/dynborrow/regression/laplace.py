@@ -143,5 +143,10 @@ def correction(
             for row, seed in enumerate(seeds)
         ]
     )
-    shares = softmax(log_weights, axis=1)
-    return logsumexp(log_weights, axis=1), np.sqrt((shares**2).sum(axis=1) - 1 / count)
+    return log_total(log_weights)
+
+
+def log_total(log_weights: Array) -> tuple[Array, Array]:
+    """The log of each row's sum of importance weights, and its standard error."""
+    variance = (softmax(log_weights, axis=-1) ** 2).sum(axis=-1) - 1 / log_weights.shape[-1]
+    return logsumexp(log_weights, axis=-1), np.sqrt(np.maximum(variance, 1e-8))

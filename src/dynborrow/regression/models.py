@@ -82,10 +82,7 @@ def _draw_overdispersed(random: np.random.Generator, mean: Array, dispersion: Ar
 
 @dataclass(frozen=True)
 class Model:
-    """`mean` inverts the link. `simulate` takes a generator, the means and the dispersion.
-
-    `own_scales` are the effect scales on which the treatment's coefficient can be read.
-    """
+    """`mean` inverts the link. `simulate` takes a generator, the means and the dispersion."""
 
     name: str
     words: str
@@ -93,7 +90,6 @@ class Model:
     term: Callable[[Observations], Term]
     mean: Callable[[Array], Array]
     simulate: Callable[[np.random.Generator, Array, Array], Array]
-    own_scales: tuple[str, ...]
     dispersion: str | None = None
 
     @property
@@ -105,7 +101,6 @@ class Model:
         return self.endpoint in ("count", "survival")
 
 
-_RATIOS = ("ratio", "log-ratio")
 MODELS = {
     model.name: model
     for model in (
@@ -116,7 +111,6 @@ MODELS = {
             _logistic,
             expit,
             lambda random, mean, _: random.binomial(1, mean).astype(float),
-            ("odds-ratio", "log-odds-ratio"),
         ),
         Model(
             "linear",
@@ -125,7 +119,6 @@ MODELS = {
             _linear,
             np.asarray,
             lambda random, mean, sd: random.normal(mean, sd),
-            ("difference",),
             dispersion="residual SD",
         ),
         Model(
@@ -135,7 +128,6 @@ MODELS = {
             _negative_binomial,
             capped_exp,
             _draw_overdispersed,
-            _RATIOS,
             dispersion="dispersion",
         ),
         Model(
@@ -145,7 +137,6 @@ MODELS = {
             _poisson,
             capped_exp,
             lambda random, mean, _: _draw_counts(random, mean),
-            _RATIOS,
         ),
         Model(
             "piecewise-exponential",
@@ -154,7 +145,6 @@ MODELS = {
             _poisson,
             capped_exp,
             lambda random, mean, _: _draw_counts(random, mean),
-            _RATIOS,
         ),
     )
 }

@@ -12,13 +12,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln
 
-from dynborrow.regression.laplace import cholesky, correction, find_modes, log_determinant
+from dynborrow.regression.laplace import (
+    Modes,
+    cholesky,
+    correction,
+    find_modes,
+    log_determinant,
+    log_total,
+)
 from dynborrow.regression.product import Given, Product
-from dynborrow.regression.proposal import Random
+from dynborrow.regression.proposal import Proposal, Random, adapt
+from dynborrow.regression.target import finite
 from dynborrow.regression.terms import Array, Linear
 
 _KNOTS = 10.0 ** np.array([-6, -4, -3, -2, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3])
 _BUMPS = np.arange(-1.5, 2.1, 0.2)
+_NOISY, _ADAPTED_POINTS = 0.06, 4096
 _PENALTIES = 10.0 ** np.arange(-1, 5, 0.5)
 
 
@@ -103,9 +112,27 @@ class Normaliser:
         given = Given(weights)
         modes = find_modes(self.product, given)
         gaps, noise = correction(self.product, given, modes, np.arange(len(weights)))
+        for row in np.flatnonzero(noise > _NOISY):
+            gaps[row], noise[row] = _adapted_gap(self.product, given, modes, row, random)
         coefficients, residuals = _ridge(self._basis(weights) / noise[:, None], gaps / noise)
         error = np.sqrt(np.mean((residuals * noise)[: len(typical)] ** 2))
         return replace(self, coefficients=coefficients, error=float(error))
+
+
+def _adapted_gap(
+    product: Product, given: Given, modes: Modes, row: int, random: Random
+) -> tuple[Array, Array]:
+    """The correction where the density is far from normal, from a proposal fitted to it."""
+    scaling = np.linalg.inv(modes.root[row])
+
+    def log_density(standard: Array) -> Array:
+        points = modes.points[row] + standard @ scaling
+        return finite(product.value(points, given[np.full(len(points), row)]) - modes.height[row])
+
+    proposal = adapt(log_density, Proposal.standard(len(scaling)), random, 1000, 4).proposal
+    points = proposal.draw(random, _ADAPTED_POINTS)
+    total, noise = log_total(log_density(points) - proposal.log_density(points))
+    return total - np.log(_ADAPTED_POINTS) - len(scaling) / 2 * np.log(2 * np.pi), noise
 
 
 def _ridge(basis: Array, values: Array) -> tuple[Array, Array]:

@@ -17,7 +17,6 @@ from dynborrow.regression.sampler import Ensemble
 from dynborrow.regression.target import finite
 from dynborrow.regression.terms import Array
 
-_NODES = 7
 _WARM_UP = 15
 
 
@@ -35,8 +34,8 @@ class PathCheck:
 def check_by_path(
     normaliser: Normaliser, direction: Array, lowest: float, seed: int, steps: int = 40
 ) -> PathCheck:
-    nodes, node_weights = np.polynomial.legendre.leggauss(_NODES)
     half = -np.log(lowest) / 2
+    nodes, node_weights = np.polynomial.legendre.leggauss(6 + int(2 * half))
     slopes, errors = np.array(
         [
             _slope(normaliser.product, direction * np.exp(t), generator(seed, 2, i), steps)

@@ -6,8 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from dynborrow.endpoints import ENDPOINTS, Arms
 from dynborrow.errors import InputError, suggest
 from dynborrow.regression.covariates import Feature, encode, feature_matrix
+from dynborrow.regression.estimands import Estimand, choose_estimand
 from dynborrow.regression.initial import Priors, resolve_priors
 from dynborrow.regression.intervals import cut_points, interval_labels, split
 from dynborrow.regression.missing import Gaps, find_gaps, refuse_gaps
@@ -32,7 +34,11 @@ class Trial:
 
 @dataclass(frozen=True)
 class Problem:
-    """A design's columns are the levels (one, or one per interval), treatment, then features."""
+    """A design's columns are the levels (one, or one per interval), treatment, then features.
+
+    `summary` holds the historical trials as summary data, from which defaults are resolved.
+    While the trial is only planned, `current` has no name, and all the history stands in for it.
+    """
 
     model: Model
     settings: Settings
@@ -43,6 +49,16 @@ class Problem:
     cuts: tuple[float, ...]
     priors: Priors
     gaps: tuple[Gaps, ...]
+    summary: Arms
+    estimand: Estimand
+
+    @property
+    def planned(self) -> bool:
+        return not self.current.name
+
+    @property
+    def trials(self) -> tuple[Trial, ...]:
+        return self.history if self.planned else (*self.history, self.current)
 
     @property
     def levels(self) -> int:
@@ -61,10 +77,7 @@ class Problem:
 
     def shares(self, trial: Trial, group: str) -> bool:
         """Whether a historical trial has this parameter in common with the current one."""
-        # What a missing covariate would have explained ends up in the dispersion.
-        if group == "dispersion" and set(trial.lacks) & set(self.settings.covariates):
-            return False
-        return self.settings.share is None or group in self.settings.share
+        return _shares(self.settings, trial, group)
 
     def observations(self, trial: Trial) -> Observations:
         patients = trial.patients
@@ -83,30 +96,54 @@ class Problem:
         return replace(self, history=tuple(replace(t, weights=w) for t, w in pairs))
 
 
+def _shares(settings: Settings, trial: Trial, group: str) -> bool:
+    # What a missing covariate would have explained ends up in the dispersion.
+    if group == "dispersion" and set(trial.lacks) & set(settings.covariates):
+        return False
+    return settings.share is None or group in settings.share
+
+
 def prepare(patients: Patients, current: str | None, settings: Settings) -> Problem:
     """Raises InputError for whatever would stop a fit, and is quick enough to run before one."""
     model = MODELS[settings.model]
     names = list(dict.fromkeys([*settings.covariates, *(settings.propensity.covariates or ())]))
     _check_names(settings, model, names, patients)
-    current = _check_current(patients, current)
     offered = patients.studies
+    if current is not None and current not in offered:
+        raise InputError(f"current: no trial is '{current}'. {suggest(current, offered)}")
     if settings.borrow == "control":
-        patients = patients.select(~patients.treated | (patients.study == current))
+        patients = patients.select(~patients.treated | (patients.study == (current or "")))
     complete, gaps = find_gaps(patients, names, model.timed)
     if settings.missing == "refuse":
         refuse_gaps(gaps)
     patients = patients.select(complete)
     trials = {name: _trial(patients, name, names, settings.borrow) for name in offered}
-    now, history = trials.pop(current), tuple(trials.values())
+    now = trials.pop(current) if current else Trial("", patients, np.ones(len(patients)))
+    history = tuple(trials.values())
     _check_trial(now, model)
+    for trial in (*history, now):
+        if model.timed and not trial.patients.exposure.any():
+            raise InputError(f"Every time in {trial.name} is zero. Check the time column.")
     features = encode(names, settings.categorical, patients, now.patients)
     scored = settings.propensity.covariates
     scored = settings.covariates if scored is None else scored
     modelled = tuple(f for f in features if f.covariate in settings.covariates)
     cuts = cut_points(settings.intervals, now.patients) if model.timed else ()
-    priors = resolve_priors(settings, model, modelled, now.patients, len(cuts) + 1)
-    score_features = tuple(f for f in features if f.covariate in scored)
-    problem = Problem(model, settings, now, history, modelled, score_features, cuts, priors, gaps)
+    summary = _summarise(model, history or (now,), now)
+    one_dispersion = all(_shares(settings, trial, "dispersion") for trial in history)
+    problem = Problem(
+        model=model,
+        settings=settings,
+        current=now,
+        history=history,
+        features=modelled,
+        score_features=tuple(f for f in features if f.covariate in scored),
+        cuts=cuts,
+        priors=resolve_priors(settings, model, modelled, summary, len(cuts) + 1, one_dispersion),
+        gaps=gaps,
+        summary=summary,
+        estimand=choose_estimand(summary.endpoint, settings),
+    )
     _check_columns(problem)
     return problem
 
@@ -133,17 +170,6 @@ def _check_names(settings: Settings, model: Model, names: list[str], patients: P
             raise InputError(f"share: this model has no '{name}'. {suggest(name, shareable)}")
 
 
-def _check_current(patients: Patients, current: str | None) -> str:
-    if current is None:
-        raise InputError(
-            "A study with `level: patient` needs `current`, the trial to analyse. To plan a trial, "
-            "give the historical arms as summary data."
-        )
-    if current not in patients.studies:
-        raise InputError(f"current: no trial is '{current}'. {suggest(current, patients.studies)}")
-    return current
-
-
 def _trial(
     patients: Patients, name: str, covariates: list[str], borrow: Literal["control", "both"]
 ) -> Trial:
@@ -160,13 +186,31 @@ def _check_trial(current: Trial, model: Model) -> None:
             f"The current trial, {current.name}, has no values of '{current.lacks[0]}'. Add them, "
             "or take it out of the covariates."
         )
-    if not current.patients.treated.any():
+    if current.name and not current.patients.treated.any():
         raise InputError(
             f"The current trial, {current.name}, has no treated patient with complete data. Check "
             "its arm column, and `arms` in the study file."
         )
-    if model.timed and not current.patients.exposure.any():
-        raise InputError(f"Every time in {current.name} is zero. Check the time column.")
+    if model.endpoint == "normal" and np.ptp(current.patients.outcome) == 0:
+        raise InputError(
+            f"Every patient of {current.name or 'the history'} has the same outcome, so a "
+            "linear model has no residual SD. Check the outcome column."
+        )
+
+
+def _summarise(model: Model, trials: Sequence[Trial], current: Trial) -> Arms:
+    def numbers(patients: Patients) -> dict[str, float]:
+        varied = patients if np.ptp(patients.outcome) else current.patients
+        return {
+            "n": len(patients),
+            "events": patients.outcome.sum(),
+            "exposure": patients.exposure.sum(),
+            "mean": patients.outcome.mean(),
+            "sd": varied.outcome.std(ddof=1) if len(varied) > 1 else 0.0,
+        }
+
+    options = {"sd": "known"} if model.endpoint == "normal" else {}
+    return ENDPOINTS[model.endpoint].arms({t.name: numbers(t.patients) for t in trials}, **options)
 
 
 def _check_columns(problem: Problem) -> None:
@@ -176,9 +220,11 @@ def _check_columns(problem: Problem) -> None:
             f"The model has {len(problem.labels)} coefficients, and the limit is {MOST_COLUMNS}. "
             "Use fewer covariates, categories or intervals."
         )
-    trials = [t for t in (problem.current, *problem.history) if not t.lacks]
-    designs = [problem.observations(trial).design for trial in trials]
-    gram = np.sum([design.T @ design for design in designs], axis=0)
+    gram = np.zeros((len(problem.labels),) * 2)
+    for trial in problem.trials:
+        if not trial.lacks:
+            design = problem.observations(trial).design
+            gram += design.T @ design
     ranks = [np.linalg.matrix_rank(gram[:i, :i], rtol=1e-11) for i in range(1, len(gram) + 1)]
     for column in range(problem.levels + 1, len(gram)):
         if gram[column, column] > 0 and ranks[column] == ranks[column - 1]:

@@ -5,7 +5,6 @@ covariates alone. Every adjustment ends as a weight on each historical patient's
 combines with any prior and leaves the meaning of the effect as it was.
 """
 
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -71,26 +70,18 @@ def _stratification(scores: Scores, settings: Propensity) -> Array:
 
 
 def _matching(scores: Scores, settings: Propensity) -> Array:
-    """One to one, nearest first from the highest score down, within the caliper.
+    """Each current patient's nearest historical one, if within the caliper.
 
-    Historical patients with equal scores share their matches, so the order of rows has no say.
+    Matches are made with replacement. The whole current trial stays in the analysis, so patients
+    who found their matches taken would leave it unbalanced. Equal scores share their matches, so
+    the order of rows has no say.
     """
     caliper = settings.caliper * np.sqrt((scores.current.var() + scores.historical.var()) / 2)
-    distinct, place, available = np.unique(
-        scores.historical, return_inverse=True, return_counts=True
-    )
-    values, unused = distinct.tolist(), list(range(len(distinct)))
-    taken = np.zeros(len(distinct))
-    for score in np.sort(scores.current)[::-1].tolist():
-        if not values:
-            break
-        right = min(bisect_left(values, score), len(values) - 1)
-        near = right - 1 if right and score - values[right - 1] < values[right] - score else right
-        if abs(values[near] - score) <= caliper:
-            taken[unused[near]] += 1
-            if taken[unused[near]] == available[unused[near]]:
-                del values[near], unused[near]
-    return np.asarray((taken / available)[place])
+    distinct, place, tied = np.unique(scores.historical, return_inverse=True, return_counts=True)
+    nearest = np.searchsorted((distinct[1:] + distinct[:-1]) / 2, scores.current)
+    close = np.abs(distinct[nearest] - scores.current) <= caliper
+    weights = _worth((np.bincount(nearest[close], minlength=len(distinct)) / tied)[place])
+    return weights * min(1.0, close.sum() / weights.sum()) if close.any() else weights
 
 
 ADJUSTMENTS: dict[Adjustment, Callable[[Scores, Propensity], Array]] = {

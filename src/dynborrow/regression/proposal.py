@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import softmax
 
-from dynborrow.regression.laplace import log_student
+from dynborrow.regression.laplace import log_determinant, log_student
 from dynborrow.regression.terms import Array
 
 Random = np.random.RandomState
@@ -15,7 +15,6 @@ Random = np.random.RandomState
 LogDensity = Callable[[Array], Array]
 
 _WIDE_SHARE, _WIDE_SCALE, _WIDE_DEGREES = 0.1, 1.3, 3.0
-_ROUNDS = 12
 
 
 def generator(seed: int, *stream: int) -> Random:
@@ -56,13 +55,13 @@ class Proposal:
         return self.restore(random.randn(count, self.size) * spread[:, None])
 
     def log_density(self, points: Array) -> Array:
-        """Up to a constant."""
         squares = (self.standardise(points) ** 2).sum(axis=1)
         wide = log_student(squares / _WIDE_SCALE**2, self.size, _WIDE_DEGREES)
-        return np.logaddexp(
+        mixture = np.logaddexp(
             np.log1p(-_WIDE_SHARE) + log_student(squares, self.size, self._degrees),
             np.log(_WIDE_SHARE) - self.size * np.log(_WIDE_SCALE) + wide,
         )
+        return np.asarray(mixture - log_determinant(self.root))
 
 
 def effective_count(weights: Array) -> float:
@@ -86,10 +85,12 @@ class Pilot:
         return self.points[random.choice(len(self.points), count, p=self.weights)]
 
 
-def adapt(log_density: LogDensity, proposal: Proposal, random: Random, count: int) -> Pilot:
+def adapt(
+    log_density: LogDensity, proposal: Proposal, random: Random, count: int, rounds: int = 12
+) -> Pilot:
     """Match the proposal's moments to the density's, by rounds of importance sampling."""
     efficiency = 0.0
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         points = proposal.draw(random, count)
         log_weights = log_density(points) - proposal.log_density(points)
         pilot = Pilot(_refit(proposal, points, log_weights), points, softmax(log_weights))

@@ -17,6 +17,9 @@ from dynborrow.regression.problem import Problem
 from dynborrow.regression.product import Given
 from dynborrow.regression.terms import Array
 
+INFORMATIVE = "mixture_weight[informative]"
+"""Whether the current trial stays in a robust hierarchy. Its mean is the probability of that."""
+
 
 def weight_name(study: str) -> str:
     return f"weight[{study}]"
@@ -123,12 +126,8 @@ class Hierarchy:
             for group, u in zip(self.groups(problem), cube.T, strict=False)
         }
         if self.robustness:
-            named[ROBUST] = (cube[:, -1] < self.robustness).astype(float)
+            named[INFORMATIVE] = (cube[:, -1] >= self.robustness).astype(float)
         return named
-
-
-ROBUST = "robust"
-"""Whether the current trial comes from the robust component: its mean is that probability."""
 
 
 def _release(problem: Problem, layout: Layout, group: str) -> Array:

@@ -48,6 +48,10 @@ def load_study(path: str | Path, files: Mapping[str, Path] | None = None) -> Stu
     study = Study(_settings(given), arms, methods, tuple(notes), tuple(found.sources), patients)
     if study.level == "summary":
         study = checked_summary_study(study, file, problems)
+    else:
+        from dynborrow.study.regression import checked_patient_study
+
+        study = checked_patient_study(study, file, problems)
     problems.raise_any()
     return study
 

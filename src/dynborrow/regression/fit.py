@@ -1,0 +1,127 @@
+"""One method's posterior for a regression problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dynborrow.analysis.success import Success
+from dynborrow.distributions import Summary
+from dynborrow.distributions.parameters import Point
+from dynborrow.distributions.summary import LEVELS
+from dynborrow.errors import InputError
+from dynborrow.methods import Method
+from dynborrow.regression.adjustment import Balance, adjust
+from dynborrow.regression.diagnostics import diagnose
+from dynborrow.regression.estimands import Estimand
+from dynborrow.regression.path import PathCheck, check_by_path
+from dynborrow.regression.posterior import Posterior, explore
+from dynborrow.regression.predictive import Comparison, predictive_check
+from dynborrow.regression.problem import Problem
+from dynborrow.regression.readout import (
+    CONTROL,
+    DISPERSION,
+    EFFECT,
+    TREATED,
+    Readout,
+    coefficient_name,
+)
+from dynborrow.regression.registry import resolve, scheme_for
+from dynborrow.regression.schemes import INFORMATIVE, FixedWeights, Scheme, weight_name
+from dynborrow.regression.settings import Adjustment
+from dynborrow.regression.terms import Array
+
+_REPLICATES = 1000
+
+
+def summarise(draws: Array) -> Summary:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Summary.of(draws.mean(), draws.var(ddof=1), np.quantile(draws, LEVELS))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`problem` carries the propensity weights, if there are any."""
+
+    problem: Problem
+    method: Method
+    scheme: Scheme
+    posterior: Posterior
+    balances: list[Balance]
+
+    @property
+    def draws(self) -> dict[str, Array]:
+        """Each quantity as (ensemble, step, walker)."""
+        return self.posterior.chains.draws
+
+    @cached_property
+    def effect(self) -> Summary:
+        return summarise(self.draws[EFFECT])
+
+    @property
+    def error(self) -> float:
+        """The Monte Carlo standard error of the effect's mean."""
+        return self.posterior.chains.diagnostics[EFFECT].error
+
+    def other_effect(self, estimand: Estimand) -> Summary:
+        treatment = self.draws[coefficient_name(self.problem.levels)]
+        return summarise(estimand.values(treatment, self.draws[CONTROL], self.draws[TREATED]))
+
+    def probability(self, success: Success) -> tuple[float, float]:
+        """The posterior probability that a criterion judges, and its Monte Carlo error."""
+        below = self.problem.estimand.below_margin(self.draws[EFFECT], success)
+        return float(success.evidence(np.array(below.mean()))), diagnose(below).error
+
+    @property
+    def borrowing(self) -> dict[str, Summary]:
+        if isinstance(self.scheme, FixedWeights):
+            pairs = zip(self.problem.history, self.scheme.weights, strict=True)
+            return {
+                weight_name(trial.name): Point(float(weight)).summary() for trial, weight in pairs
+            }
+        borrowing = {name: summarise(self.draws[name]) for name in self.posterior.hyperparameters}
+        if INFORMATIVE in borrowing:
+            borrowing[INFORMATIVE] = Point(borrowing[INFORMATIVE].mean).summary()
+        return borrowing
+
+    @property
+    def coefficients(self) -> dict[str, Summary]:
+        """The current trial's, on the link scale and per unit of each covariate."""
+        scales = [1.0] * (self.problem.levels + 1) + [f.scale for f in self.problem.features]
+        return {
+            label: summarise(self.draws[coefficient_name(column)] / scale)
+            for column, (label, scale) in enumerate(zip(self.problem.labels, scales, strict=True))
+        }
+
+    def predictive_check(self) -> list[Comparison]:
+        random = np.random.default_rng([self.problem.settings.sampler.seed, 3])
+        chosen = random.integers(self.draws[EFFECT].size, size=_REPLICATES)
+        columns = range(len(self.problem.labels))
+        coefficients = np.column_stack(
+            [self.draws[coefficient_name(i)].flat[chosen] for i in columns]
+        )
+        dispersion = self.draws.get(DISPERSION, np.ones_like(self.draws[EFFECT])).flat[chosen]
+        return predictive_check(self.problem, coefficients, dispersion, random)
+
+    def path_check(self) -> PathCheck | None:
+        """Along the line through the posterior mean weights, from their lower tail up to one."""
+        if self.posterior.normaliser is None:
+            return None
+        weights = np.array([self.draws[name].ravel() for name in self.posterior.hyperparameters])
+        direction, sizes = weights.mean(axis=1), self.posterior.normaliser.sizes
+        direction /= direction.max()
+        lowest = np.quantile(sizes @ weights, 0.05) / (sizes @ direction)
+        seed = self.problem.settings.sampler.seed
+        return check_by_path(
+            self.posterior.normaliser, direction, float(np.clip(lowest, 1e-5, 0.5)), seed
+        )
+
+
+def fit(problem: Problem, method: Method, propensity: Adjustment | None = None) -> Fit:
+    """The same problem, method and seed always give the same draws."""
+    if problem.planned:
+        raise InputError("There is no current trial to fit. Name it under `current`.")
+    problem, balances = adjust(problem, propensity)
+    method = resolve(method, problem)
+    scheme = scheme_for(method, problem)
+    return Fit(problem, method, scheme, explore(problem, scheme, Readout(problem)), balances)

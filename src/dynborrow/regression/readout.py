@@ -1,0 +1,57 @@
+"""From draws of the parameters to the quantities that a report states."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dynborrow.regression.layout import Key, Layout
+from dynborrow.regression.models import distinct_rows
+from dynborrow.regression.problem import Problem
+from dynborrow.regression.product import batches
+from dynborrow.regression.terms import Array, capped_exp
+
+EFFECT, CONTROL, TREATED, DISPERSION = "effect", "control", "treated", "dispersion"
+
+
+def coefficient_name(column: int) -> str:
+    return f"coefficient[{column}]"
+
+
+class Readout:
+    """The effect first; the standardised mean under each arm; the current trial's coefficients."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @cached_property
+    def _population(self) -> tuple[Array, Array]:
+        """The current trial's patients as controls, and each distinct one's share.
+
+        A hazard is averaged over their time at risk.
+        """
+        rows = self.problem.observations(self.problem.current)
+        rows.design[:, self.problem.levels] = 0.0
+        design, place = distinct_rows(rows.design)
+        shares = np.bincount(place, rows.exposure if self.problem.model.timed else None)
+        return design, shares / shares.sum()
+
+    def _standardised(self, coefficients: Array, shift: Array) -> Array:
+        design, shares = self._population
+        return np.concatenate(
+            [
+                self.problem.model.mean(coefficients[some] @ design.T + shift[some, None]) @ shares
+                for some in batches(len(coefficients), len(design))
+            ]
+        )
+
+    def __call__(self, layout: Layout, parameters: Array) -> dict[str, Array]:
+        coefficients = parameters @ layout.reading.T
+        treatment = coefficients[:, self.problem.levels]
+        control = self._standardised(coefficients, np.zeros_like(treatment))
+        treated = self._standardised(coefficients, treatment)
+        effect = self.problem.estimand.values(treatment, control, treated)
+        quantities = {EFFECT: effect, CONTROL: control, TREATED: treated}
+        quantities |= {coefficient_name(i): values for i, values in enumerate(coefficients.T)}
+        if self.problem.model.dispersion:
+            quantities[DISPERSION] = capped_exp(parameters[:, layout.index(Key("dispersion"))])
+        return quantities

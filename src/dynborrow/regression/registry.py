@@ -1,0 +1,100 @@
+"""The methods that work on patient-level data, and the scheme of each.
+
+Names, options and defaults are those of the summary-data methods.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dynborrow.distributions import Normal
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError
+from dynborrow.methods import Method
+from dynborrow.priors.weight_laws import WeightLaw, independent
+from dynborrow.regression.empirical import empirical_weights
+from dynborrow.regression.problem import Problem
+from dynborrow.regression.schemes import FixedWeights, Hierarchy, RandomWeights, Scheme
+
+
+def available(problem: Problem) -> Arms:
+    """The history as summary data, counting the patients that a propensity score leaves."""
+    sizes = np.array([trial.weights.sum() for trial in problem.history])
+    return replace(problem.summary, patients=np.maximum(sizes, 1e-9))
+
+
+def _constant(weight: float) -> Callable[[Any, Problem], Scheme]:
+    return lambda _, problem: FixedWeights(np.full(len(problem.history), weight))
+
+
+def _random(law: WeightLaw, problem: Problem) -> Scheme:
+    # In order of how small their weights tend to be, the nodes make a smooth first coordinate.
+    order = np.argsort(law.cells @ np.log(law.centres), kind="stable")
+    law = WeightLaw(law.edges, law.log_nodes[order], law.cells[order])
+    untilted = np.zeros(len(problem.history))
+    return RandomWeights(len(untilted) + 1, lambda cube: law.place(untilted, cube.T)[0])
+
+
+def _exchangeable(method: Any, problem: Problem) -> Hierarchy:
+    return Hierarchy(method.tau, "tau", exchangeable=True, level=method.mean)
+
+
+def _robust(method: Any, problem: Problem) -> Scheme:
+    plain = replace(_exchangeable(method, problem), robustness=method.weight)
+    if method.inflation:
+        return replace(plain, inflation=float(np.sqrt(method.inflation)))
+    return replace(plain, vague={"intercept": method.vague, "treatment": vague_effect(problem)})
+
+
+def vague_effect(problem: Problem) -> Normal:
+    """Unit information about a contrast: one patient's, or on a log scale one event's."""
+    linear = problem.model.endpoint == "normal"
+    return Normal(0, 2 * problem.summary.unit**-0.5 if linear else 2)
+
+
+def _commensurate(method: Any, problem: Problem) -> Scheme:
+    return Hierarchy(method.bias, "bias", exchangeable=False)
+
+
+_DEPENDENT = (lambda method, problem: _random(method.law(), problem), ("hyperprior", "weight"))
+SCHEMES: dict[str, tuple[Callable[[Any, Problem], Scheme], tuple[str, ...]]] = {
+    "current": (_constant(0), ()),
+    "pooled": (_constant(1), ()),
+    "power": (
+        lambda m, problem: FixedWeights(m.weights(available(problem))),
+        ("weight", "patients"),
+    ),
+    "mpp": (lambda method, problem: _random(independent(method.weight), problem), ("weight",)),
+    "dmpp": _DEPENDENT,
+    "rdmpp1": _DEPENDENT,
+    "rdmpp2": _DEPENDENT,
+    "ebpp": (lambda _, problem: FixedWeights(empirical_weights(problem)), ()),
+    "map": (_exchangeable, ("tau", "mean")),
+    "robust-map": (_robust, ("tau", "mean", "weight", "vague", "inflation")),
+    "commensurate": (_commensurate, ("bias",)),
+}
+"""Each method's scheme, and the options that the scheme honours."""
+
+
+def resolve(method: Method, problem: Problem) -> Method:
+    """The method with its defaults filled in, or an error if it cannot serve this problem."""
+    if method.name not in SCHEMES:
+        raise InputError(
+            f"{method.name} is for summary data. With patient-level data, choose from: "
+            f"{', '.join(SCHEMES)}."
+        )
+    resolved = method.resolve(problem.summary)
+    defaults = type(method)().resolve(problem.summary).settings()
+    for option, value in resolved.settings().items():
+        if option not in SCHEMES[method.name][1] and value != defaults.get(option):
+            raise InputError(f"The option '{option}' of {method.name} is for summary data only.")
+    # Building a scheme finds the remaining faults. An adaptive one has none, and takes time.
+    if not method.adaptive:
+        scheme_for(resolved, problem).size(problem)
+    return resolved
+
+
+def scheme_for(resolved: Method, problem: Problem) -> Scheme:
+    return SCHEMES[resolved.name][0](resolved, problem)

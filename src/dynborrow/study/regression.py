@@ -1,0 +1,75 @@
+"""A study of patient-level data, in the terms of the regression."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any, cast
+
+from dynborrow.errors import InputError
+from dynborrow.methods import build_method
+from dynborrow.regression.adjustment import adjust
+from dynborrow.regression.models import models_for
+from dynborrow.regression.patients import Patients
+from dynborrow.regression.problem import Problem, prepare
+from dynborrow.regression.registry import resolve
+from dynborrow.regression.settings import Adjustment, Propensity, Sampler, Settings
+from dynborrow.study.problems import Problems
+from dynborrow.study.resolved import MethodSpec, Study
+from dynborrow.study.yaml_file import YamlFile
+
+
+def _settings(given: Mapping[str, Any]) -> Settings:
+    values = {field.name: given[field.name] for field in fields(Settings)}
+    values["propensity"] = Propensity(**given["propensity"])
+    values["sampler"] = Sampler(**given["sampler"])
+    return Settings(**values)
+
+
+def regression_problem(study: Study, patients: Patients) -> Problem:
+    return prepare(patients, study.settings["current"], _settings(study.settings))
+
+
+def adjustment(spec: MethodSpec) -> Adjustment | None:
+    return cast("Adjustment | None", spec.propensity)
+
+
+def checked_patient_study(study: Study, file: YamlFile, problems: Problems) -> Study:
+    """The study with its model and its methods' defaults filled in, once all have been checked."""
+    assert study.patients is not None
+    suited = models_for(study.endpoint)
+    model = study.settings["model"] or suited[0]
+    if model not in suited:
+        remedy = f"A {study.endpoint} endpoint takes {' or '.join(suited)}."
+        problems.add(file.place("model"), f"the {model} model does not suit it. {remedy}")
+    if study.settings["design"]:
+        problems.add(
+            file.place("design"),
+            "operating characteristics are computed from summary data. Move 'design' to a study "
+            "file that gives the historical arms as a summary table.",
+        )
+    problems.raise_any()
+    settled = replace(study, settings=study.settings | {"model": model})
+    with problems.at(file.name):
+        problem = regression_problem(settled, study.patients)
+        return replace(settled, methods=_checked_methods(study, problem, file, problems))
+    return settled
+
+
+def _checked_methods(
+    study: Study, problem: Problem, file: YamlFile, problems: Problems
+) -> tuple[MethodSpec, ...]:
+    adjusted: dict[Adjustment | None, Problem] = {}
+    specs = list(study.methods)
+    for i, spec in enumerate(specs):
+        with problems.at(file.place("methods", i)):
+            method, key = build_method(spec.name, spec.options), adjustment(spec)
+            if key and not method.borrows:
+                raise InputError(f"{spec.name} borrows nothing, so it takes no 'propensity'.")
+            if method.adaptive and problem.current.patients.treated.all():
+                raise InputError(
+                    f"{spec.name} compares the history with the new controls, and this trial has "
+                    "none. Use a method that does not, such as map, robust-map or power."
+                )
+            key = None if problem.planned else key
+            adjusted[key] = adjusted.get(key) or adjust(problem, key)[0]
+            specs[i] = replace(spec, options=resolve(method, adjusted[key]).settings())
+    return tuple(specs)
