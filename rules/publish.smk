@@ -18,7 +18,8 @@ rule publish_product:
         facts=lambda wildcards: catalogue.facts(wildcards.product),
         code=EVERYTHING,
     run:
-        perform("publish.py", locals(), folder=str(catalogue.delivery(wildcards.product).folder))
+        folder = str(catalogue.delivery(wildcards.product).folder)
+        perform("publish.py", locals(), folder=folder, settings=session.settings_digests())
 
 
 rule publish_index:

@@ -38,16 +38,34 @@ def test_adding_the_results_is_no_deviation(plan, title):
     ("old", "new", "item", "planned", "now"),
     [
         ("weight: 0.5", "weight: 0.5000001", "methods.Half.weight", "0.5", "0.5000001"),
-        ("- map", "- {name: map, tau: {half-cauchy: 1}}", "methods.map.tau", "half-normal 1", "half-cauchy 1"),
+        (
+            "- map",
+            "- {name: map, tau: {half-cauchy: 1}}",
+            "methods.map.tau",
+            "half-normal 1",
+            "half-cauchy 1",
+        ),
         ("  - current\n", "", "methods.current", "name current", "none"),
-        ("methods:", "success: {probability: 0.9}\nmethods:", "success.probability", "0.975", "0.9"),
+        (
+            "methods:",
+            "success: {probability: 0.9}\nmethods:",
+            "success.probability",
+            "0.975",
+            "0.9",
+        ),
         ("methods:", "exclude: [First]\nmethods:", "exclude.First", "none", "excluded"),
-        ("methods:", "initial_prior: {beta: [2, 1]}\nmethods:", "initial_prior", "beta (1, 1)", "beta (2, 1)"),
+        (
+            "methods:",
+            "initial_prior: {beta: [2, 1]}\nmethods:",
+            "initial_prior",
+            "beta (1, 1)",
+            "beta (2, 1)",
+        ),
         ("methods:", "rationale: Few patients.\nmethods:", "rationale", "none", "Few patients."),
-        ("80,24", "80,25", "data.Second.control", "events 24, n 80", "events 25, n 80"),
-        ("Second,control,80,24\n", "", "data.Second", "control (events 24, n 80)", "none"),
+        ("80,24", "80,25", "data.Second.control", "n 80, events 24", "n 80, events 25"),
+        ("Second,control,80,24\n", "", "data.Second", "control (n 80, events 24)", "none"),
     ],
-)  # fmt: skip
+)
 def test_any_other_change_is_listed_with_both_values(plan, old, new, item, planned, now):
     present = plan(RESULTS.replace(old, new), TABLE.replace(old, new))
     assert deviations(plan(PLANNED, HISTORY), present, {}) == [Deviation(item, planned, now)]

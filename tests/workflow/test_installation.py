@@ -10,7 +10,6 @@ from as_user import STUDY, delivered, dynborrow, edit, lend_dependencies, rules_
 
 from dynborrow.resources import ROOT
 
-UV = (sys.executable, "-m", "uv", "--quiet", "--no-cache")
 PARTS = ("config", "envs", "profiles", "rules", "scripts", "src", "templates")
 
 
@@ -27,8 +26,10 @@ def project(tmp_path):
 def install(requirement, environment):
     venv.create(environment)
     programs = lend_dependencies(environment)
-    options = ("--no-deps", "--no-index", "--no-build-isolation", "--python", environment)
-    subprocess.run([*UV, "pip", "install", *options, requirement], check=True)
+    pip = [programs / "python", "-m", "pip", "install", "--quiet"]
+    subprocess.run(
+        [*pip, "--no-deps", "--no-index", "--no-build-isolation", requirement], check=True
+    )
     return [programs / "dynborrow"]
 
 

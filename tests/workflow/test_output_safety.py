@@ -1,6 +1,7 @@
 """Whatever befalls a run, nothing of the user's is lost and the same command finishes the job."""
 
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -96,12 +97,15 @@ def test_a_users_report_is_not_overwritten_and_no_job_starts(tmp_path):
     assert not (tmp_path / ".dynborrow" / "studies").exists()
 
 
-def test_an_altered_work_file_is_never_delivered(own_study, small_study):
-    edit(own_study / "out/.dynborrow/studies/study/report.html", "synthetic", "genuine")
-    assert "was changed after it was made" in dynborrow(*RUN, cwd=own_study, status=1).stderr
+def test_an_altered_or_outdated_work_file_is_never_delivered(own_study):
+    work = own_study / "out" / ".dynborrow"
+    shutil.rmtree(work / ".snakemake")
+    edit(own_study / "study.yaml", "weight: 0.5", "weight: 0.4")
+    edit(work / "studies/study/report.html", "synthetic", "genuine")
+    assert "has been discarded" in dynborrow(*RUN, cwd=own_study, status=1).stderr
     assert delivered(own_study / "out") == {}
-    rules_run(own_study)
-    assert delivered(own_study / "out") == delivered(small_study / "out")
+    assert not (work / "studies/study/report.html").exists()
+    assert [fit.name for fit in (work / "studies/study/fits").iterdir()] == ["current.json"]
 
 
 class TestDelivery:

@@ -17,7 +17,7 @@ def test_one_method_is_refitted_and_a_removed_one_leaves_no_trace(own_study, tmp
     write_study(own_study, changed)
     rules = rules_run(own_study)
     assert rules.count("fit_method") == rules.count("measure_ess") == 1
-    assert "select_data" not in rules
+    assert "ingest_data" not in rules
 
     rules_run(write_study(tmp_path / "from nothing", changed).parent)
     assert delivered(own_study / "out") == delivered(tmp_path / "from nothing" / "out")

@@ -41,13 +41,20 @@ def build_manifest(
         known = [*made, *sorted(shipped)]
         return [public(f) for p in paths for f in known if f == p or f.startswith(f"{p}/")]
 
+    def read_by(step: Step) -> list[str]:
+        """The ingest rules read the user's own files, for which the copies in inputs/ stand."""
+        if not step.rule.startswith("ingest_"):
+            return inside(step.inputs)
+        copies = [name for name, entry in files.items() if entry["role"] == "input"]
+        return [name for name in copies if name not in inside(step.outputs)]
+
     jobs = [
         {
             "rule": step.rule,
             "script": f"scripts/{step.script}",
             "settings": step.settings,
             "seeds": sorted(set(seeds(step.settings))),
-            "inputs": inside(step.inputs),
+            "inputs": read_by(step),
             "outputs": inside(step.outputs),
         }
         for step in steps

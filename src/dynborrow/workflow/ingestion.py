@@ -1,17 +1,17 @@
-"""The first jobs: take a copy of a study's files, then single out what the fits depend on."""
+"""The first jobs: take a copy of a study's files, and single out what the fits depend on."""
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dynborrow.audit.files import read_stamped, stamped, value_digest, write_json
 from dynborrow.audit.inputs import copy_source, is_withheld
 from dynborrow.audit.lock import locked_study, patient_digests, plan_of, read_lock
+from dynborrow.errors import InputError
 from dynborrow.study.resolved import Study
 from dynborrow.workflow.catalogue import read_study
 
-PATIENTS = "patients.npz"
 _PLANS_VERSION = 1
 # No fit reads these, so editing them repeats none. A key that is not listed repeats them all.
 _NOT_FOR_FITS = frozenset(
@@ -31,10 +31,6 @@ def ingest(
         if source["kind"] == "lock":
             lock = read_lock(copies[source["path"]])
     study = read_study({"study": sources[0]["path"], "files": copies})
-    if study.patients is not None:
-        from dynborrow.study.patient_file import write_patients
-
-        write_patients(study.patients, output["withheld"] / PATIENTS)
     _write(study, plan_of(study), lock, output)
 
 
@@ -48,7 +44,7 @@ def _write(
     lock: Mapping[str, Any] | None,
     output: Mapping[str, Path],
 ) -> None:
-    write_study(study, output["study"])
+    output["study"].write_bytes(study.to_json().encode())
     write_json(output["plans"], stamped("plans", _PLANS_VERSION, {"present": plan, "lock": lock}))
 
 
@@ -56,24 +52,26 @@ def read_plans(path: Path) -> dict[str, Any]:
     return read_stamped(path, "plans", _PLANS_VERSION)
 
 
-def write_study(study: Study, path: Path) -> None:
-    path.write_bytes(study.to_json().encode())
-
-
-def data_for_fits(study: Study) -> Study:
-    """The arms that are used and the settings that all methods share, without any wording."""
-    return Study(
+def data_for_fits(study: Study) -> Any:
+    """The JSON of the arms that are used and the settings that all methods share."""
+    data = Study(
         settings={key: value for key, value in study.settings.items() if key not in _NOT_FOR_FITS},
         arms=tuple(arm for arm in study.arms if arm.role in ("historical", "current")),
         methods=(),
     )
+    return json.loads(data.to_json())
 
 
-def data_digest(study: Study) -> str:
-    """Changes when, and only when, the fits must be repeated."""
+def patients_digest(study: Study) -> str:
+    """The files' digests stand for the order of the rows, which decides a sampler's last bits."""
     files = [source.sha256 for source in study.sources if source.kind == "patients"]
-    return value_digest([data_for_fits(study).to_json(), files, patient_digests(study)])
+    return value_digest([files, patient_digests(study)])
 
 
-def with_settings(study: Study, **settings: Any) -> Study:
-    return replace(study, settings=study.settings | settings)
+def ingest_patients(whereabouts: dict[str, Any], digest: str, path: Path) -> None:
+    from dynborrow.study.patient_file import write_patients
+
+    study = read_study(whereabouts)
+    if study.patients is None or patients_digest(study) != digest:
+        raise InputError("The patient data changed during the run. Give the command again.")
+    write_patients(study.patients, path)

@@ -11,7 +11,7 @@ from typing import Any
 from filelock import BaseFileLock
 
 from dynborrow.audit import manifest, runlog
-from dynborrow.audit.files import discard, file_digest
+from dynborrow.audit.files import discard, file_digest, value_digest
 from dynborrow.audit.software import package_versions, source_digest
 from dynborrow.workflow import locks
 from dynborrow.workflow.catalogue import INDEX, Catalogue
@@ -61,6 +61,13 @@ class Session:
                 "places": places,
             }
         )
+
+    def settings_digests(self) -> dict[str, str]:
+        """For each job of this run, by its first output: the digest of the params it must have."""
+        jobs = (job for job in self._workflow.dag.jobs if job.output)
+        return {
+            Path(job.output[0]).as_posix(): value_digest(dict(job.params.items())) for job in jobs
+        }
 
     def withdraw_stale(self) -> None:
         """Before the first job: take back each product that is about to be rebuilt.
