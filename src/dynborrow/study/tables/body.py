@@ -1,7 +1,8 @@
 """Finds the header in a grid, and gathers the rows below it into columns."""
 
-import re
+import gc
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -9,14 +10,14 @@ import numpy as np
 
 from dynborrow.errors import InputError
 from dynborrow.study import limits
-from dynborrow.study.names import folded, tidy
-from dynborrow.study.problems import Problems, listed, quoted
-from dynborrow.study.tables.grid import Grid, HeaderScore, Row, first_rows
-from dynborrow.study.tables.table import ROWS_LISTED, Column, Table
+from dynborrow.study.names import tidy
+from dynborrow.study.problems import Problems
+from dynborrow.study.tables.grid import Grid, HeaderScore, Row, cell_text, first_rows
+from dynborrow.study.tables.sieve import NUMERIC, Sieve, filled_cells
+from dynborrow.study.tables.table import Column, Table
 
-_CHUNK = 20_000
-_FOOTNOTE = re.compile(r"[#*†‡]|(sources?|notes?|abbreviations?)\b", re.I)
-_NUMERIC = re.compile(r"\s*[-+]?[0-9][0-9.,/]*\s*")
+_Chunk = tuple[Sequence[int], Sequence[Sequence[str]]]
+_CHUNK = 1_000  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def find_header(grid: Grid, score: HeaderScore, notes: list[str]) -> Header:
         raise InputError(f"{grid.name}: the table has more than {limits.COLUMNS:,} columns.")
     scores = [score(cells) for _, cells in rows]
     if max(scores) < 2:
-        scores = [len(_filled(cells)) for _, cells in rows]
+        scores = [len(filled_cells(cells)) for _, cells in rows]
     at = scores.index(max(scores))
     number, headings = rows[at]
     for above, cells in rows[:at]:
@@ -51,6 +52,19 @@ def find_header(grid: Grid, score: HeaderScore, notes: list[str]) -> Header:
     return Header(number, [tidy(heading) for heading in headings], rows[at + 1 :])
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, yet a million of them set off collections that double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def gather(
     grid: Grid,
     header: Header,
@@ -60,83 +74,59 @@ def gather(
     notes: list[str],
 ) -> Table:
     """The wanted columns alone, a chunk at a time, so that memory follows what is kept."""
-    rows = _records(grid, header, max(wanted.values()) + 1, problems, notes)
-    numbers = []
+    places = list(wanted.values())
+    if grid.fetch:
+        chunks = _typed_chunks(grid.fetch(places, most_rows + 1))
+    else:
+        sieve = Sieve(grid.name, header.headings, max(places) + 1, problems, notes)
+        chunks = _text_chunks(grid, header, places, sieve)
+    numbers, count = [], 0
     parts: dict[str, list[Column]] = {name: [] for name in wanted}
-    while chunk := list(islice(rows, _CHUNK)):
-        numbers.append(np.array([number for number, _ in chunk]))
-        if sum(map(len, numbers)) > most_rows:
+    for rows, cells in chunks:
+        numbers.append(np.array(rows))
+        count += len(rows)
+        if count > most_rows:
             raise InputError(
                 f"{grid.name}: the table has more than {most_rows:,} rows, the limit at this "
                 "level. A table with a row for each patient needs 'level: patient'."
             )
-        for name, at in wanted.items():
-            parts[name].append(Column.of(header.headings[at], [cells[at] for _, cells in chunk]))
+        for (name, at), column in zip(wanted.items(), cells, strict=True):
+            parts[name].append(Column.of(header.headings[at], column))
     if not numbers:
         raise InputError(f"{grid.name}: there are no rows of data below the header.")
     columns = {name: Column.joined(parts.pop(name)) for name in wanted}
-    places = np.concatenate(numbers)
-    return Table(grid.name, places, columns, problems, notes, header.headings, grid.point_expected)
+    every = np.concatenate(numbers)
+    return Table(grid.name, every, columns, problems, notes, header.headings, grid.point_expected)
 
 
-def _records(
-    grid: Grid, header: Header, needed: int, problems: Problems, notes: list[str]
-) -> Iterator[tuple[int, tuple[str, ...]]]:
-    """The rows that hold data. None is passed over without a problem or a note, unless empty."""
-    headings = header.headings
-    width = max(i for i, heading in enumerate(headings) if heading) + 1 if any(headings) else 0
-    repeat = [folded(heading) for heading in _filled(headings)]
-    first = next((i for i, heading in enumerate(headings) if heading), 0)
-    skipped, misshapen = [], 0
-    for number, cells in chain(header.preview, grid.rows):
-        if len(cells) == width and cells[-1].strip() and cells[first] != headings[first]:
-            yield number, tuple(cells)  # the usual row, spared the slower checks
-            continue
-        filled = _filled(cells)
-        if not tidy("".join(filled)):
-            continue
-        if _is_remark(filled, cells, needed) or [folded(cell) for cell in filled] == repeat:
-            skipped.append(number)
-        elif fault := _shape_fault(cells, needed, width):
-            misshapen += 1
-            if misshapen <= ROWS_LISTED:
-                problems.add(f"{grid.name}, row {number}", fault)
-        else:
-            yield number, tuple(cells)
-    if misshapen > ROWS_LISTED:
-        problems.add(grid.name, f"{misshapen:,} rows in all do not fit the header.")
-    if skipped:
-        notes.append(
-            f"In {grid.name}, footnotes and repeats of the header were skipped: "
-            f"row{'s' * (len(skipped) > 1)} {listed(skipped)}."
+def _text_chunks(
+    grid: Grid, header: Header, places: Sequence[int], sieve: Sieve
+) -> Iterator[_Chunk]:
+    rows = chain(header.preview, grid.rows)
+    while chunk := list(islice(rows, _CHUNK)):
+        if not sieve.all_usual([cells for _, cells in chunk]):
+            chunk = list(filter(sieve.holds_data, chunk))
+        if chunk:
+            numbers, records = zip(*chunk, strict=True)
+            columns = list(zip(*records, strict=False))
+            yield numbers, [columns[at] for at in places]
+    sieve.sum_up()
+
+
+def _typed_chunks(columns: list[list[object]]) -> Iterator[_Chunk]:
+    for start in range(0, min(map(len, columns)), _CHUNK):
+        cells = [column[start : start + _CHUNK] for column in columns]
+        texts = [{value: cell_text(value) for value in set(column)} for column in cells]
+        yield (
+            range(start + 1, start + 1 + len(cells[0])),
+            [
+                list(map(text.__getitem__, column))
+                for text, column in zip(texts, cells, strict=True)
+            ],
         )
-
-
-def _filled(cells: Sequence[str]) -> list[str]:
-    return [cell for cell in cells if cell.strip()]
 
 
 def _looks_like_data(cells: Sequence[str], headings: Sequence[str]) -> bool:
-    filled = _filled(cells)
-    numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in filled)
-    return numbers > 0 and len(filled) >= min(len(_filled(headings)), 4)
-
-
-def _is_remark(filled: list[str], cells: Sequence[str], needed: int) -> bool:
-    """A footnote is one cell, unless its own commas have split it."""
-    whole = len(filled) == 1 or (len(cells) < needed and not any(map(_NUMERIC.fullmatch, filled)))
-    return whole and bool(_FOOTNOTE.match(filled[0].strip()))
-
-
-def _shape_fault(cells: Sequence[str], needed: int, width: int) -> str:
-    if beyond := _filled(cells[width:]):
-        return (
-            f"{quoted(beyond[0].strip())} stands to the right of the last heading. Give its "
-            "column a heading, or put quotes round any cell that holds the separator."
-        )
-    if len(cells) < needed:
-        return (
-            f"the row starting {quoted(cells[0].strip())} has {len(cells)} of the header's "
-            f"{width} cells. Complete it or delete it."
-        )
-    return ""
+    filled = filled_cells(cells)
+    numbers = sum(bool(NUMERIC.fullmatch(cell)) for cell in filled)
+    return numbers > 0 and len(filled) >= min(len(filled_cells(headings)), 4)

@@ -18,12 +18,17 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 @dataclass(frozen=True)
 class Grid:
-    """`point_expected` says that the format itself makes 1.234 a decimal."""
+    """`point_expected` says that the format itself makes 1.234 a decimal.
+
+    A format that stores typed columns gives only its first rows as text, and has `fetch`: the
+    values of the columns at some positions, up to a number of rows.
+    """
 
     name: str
     rows: Iterator[Row]
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
     point_expected: bool = False
+    fetch: Callable[[Sequence[int], int], list[list[object]]] | None = None
 
 
 def first_rows(rows: Iterable[Row]) -> list[Row]:

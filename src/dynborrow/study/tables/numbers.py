@@ -70,7 +70,7 @@ class Notation:
         texts = column.texts
         point = self.decimal == "point" or (self.decimal is None and self.point_expected)
         plain = np.strings.lstrip(texts, "0123456789-." if point else "0123456789-") == ""
-        for code in ("", *self.missing):
+        for code in ("", *(code for code in self.missing if not code.strip("0123456789-."))):
             plain &= texts != code
         values = np.empty(len(texts))
         try:

@@ -164,7 +164,7 @@ def _check_one_row_each(table: Table) -> None:
             f"the rows are about several parameters ({listed(map(quoted, kinds))}). Keep one: "
             f"filter: {{{quoted(parameter.heading)}: {quoted(kinds[0])}}}.",
         )
-    elif patient := table.columns.get("patient"):
+    elif (patient := table.columns.get("patient")) and len(patient.distinct()) < len(table):
         keys = [table.columns[name].identities() for name in ("study", "arm", "patient")]
         _, first, group = np.unique(
             np.ravel_multi_index(keys, [key.max(initial=0) + 1 for key in keys]),

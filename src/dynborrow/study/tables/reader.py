@@ -71,7 +71,6 @@ class Reader:
     def _columns(self, path: Path, entry: DataFile) -> Table | None:
         rules = HeadingRules(self.layout, oriented(entry.columns, self.layout.names))
         grid = open_grid(path, printable(entry.file), entry, rules.score)
-        self.notes += grid.notes
         header = find_header(grid, rules.score, self.notes)
         self._headings += filter(None, header.headings)
         for heading, _ in rules.stated:
@@ -95,7 +94,9 @@ class Reader:
                 )
         if len(self.problems.found) > before:
             return None
-        return gather(grid, header, wanted, self.most_rows, self.problems, self.notes)
+        table = gather(grid, header, wanted, self.most_rows, self.problems, self.notes)
+        self.notes += grid.notes
+        return table
 
     def _absent(self, header: Header, wanted: dict[str, int], entry: DataFile) -> list[str]:
         if len(header.headings) == 1 and not wanted.keys() >= set(self.layout.required):

@@ -1,6 +1,6 @@
 """SAS transport files and data sets, through ReadStat."""
 
-from itertools import chain
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,23 +24,32 @@ def read_sas(path: Path, name: str, encoding: str | None, *, transport: bool) ->
     """Rows carry their observation numbers."""
     if transport:
         _check_transport(path, name)
-    read: Any = pyreadstat.read_xport if transport else pyreadstat.read_sas7bdat
-    options = {"output_format": "dict", "row_limit": limits.PATIENT_ROWS + 1}
-    notes = []
-    try:
+    parse: Any = pyreadstat.read_xport if transport else pyreadstat.read_sas7bdat
+
+    def read(most_rows: int, usecols: list[str] | None = None) -> dict[str, list[object]]:
+        options = {"output_format": "dict", "row_limit": most_rows, "usecols": usecols}
         try:
-            columns, _ = read(str(path), encoding=encoding, **options)
-        except UnicodeDecodeError:
-            # A transport file does not record its encoding, and SAS's default is Western.
-            columns, _ = read(str(path), encoding="cp1252", **options)
-            notes.append(f"The text in {name} is not UTF-8, and was read as code page cp1252.")
-    except _DAMAGE as error:
-        raise InputError(
-            f"{name}: this is not a readable SAS file ({printable(str(error))}). Export it "
-            "again, or set 'encoding' if its text is not Western."
-        ) from None
-    records = (list(map(cell_text, record)) for record in zip(*columns.values(), strict=True))
-    return Grid(name, enumerate(chain([list(map(cell_text, columns))], records)), tuple(notes))
+            try:
+                return dict(parse(str(path), encoding=encoding, **options)[0])
+            except UnicodeDecodeError:
+                # A transport file does not record its encoding, and SAS's default is Western.
+                notes.append(f"The text in {name} is not UTF-8, and was read as code page cp1252.")
+                return dict(parse(str(path), encoding="cp1252", **options)[0])
+        except _DAMAGE as error:
+            raise InputError(
+                f"{name}: this is not a readable SAS file ({printable(str(error))}). Export it "
+                "again, or set 'encoding' if its text is not Western."
+            ) from None
+
+    def fetch(places: Sequence[int], most_rows: int) -> list[list[object]]:
+        variables = [list(start)[at] for at in places]
+        columns = read(most_rows, list(dict.fromkeys(variables)))
+        return [columns.get(variable, []) for variable in variables]
+
+    notes: list[str] = []
+    start = read(limits.HEADER_SEARCH_ROWS)
+    rows = [list(map(cell_text, row)) for row in (start, *zip(*start.values(), strict=True))]
+    return Grid(name, enumerate(rows), notes, fetch=fetch)
 
 
 def _check_transport(path: Path, name: str) -> None:

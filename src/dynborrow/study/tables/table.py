@@ -20,7 +20,7 @@ _ALREADY_TIDY = re.compile("[!-~]*")
 
 @dataclass(frozen=True)
 class Column:
-    """Each distinct text once, so that work on a million rows is work on few texts."""
+    """Rows point into `texts`, so that work on a million rows is often work on few texts."""
 
     heading: str
     texts: NDArray[Any]
@@ -28,9 +28,15 @@ class Column:
 
     @classmethod
     def of(cls, heading: str, cells: Sequence[str]) -> "Column":
-        index = {text: code for code, text in enumerate(dict.fromkeys(cells))}
-        codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
-        texts = list(index if _ALREADY_TIDY.fullmatch("".join(index)) else map(tidy, index))
+        texts = list(dict.fromkeys(cells))
+        codes = np.arange(len(cells), dtype=np.int32)
+        if len(texts) > len(cells) / 2:  # measurements and identifiers, with little to save
+            texts = list(cells)
+        else:
+            index = dict(zip(texts, range(len(texts)), strict=True))
+            codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
+        if not _ALREADY_TIDY.fullmatch("".join(texts)):
+            texts = list(map(tidy, texts))
         return cls(heading, np.array(texts, np.dtypes.StringDType()), codes)
 
     @classmethod

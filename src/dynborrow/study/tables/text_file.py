@@ -3,8 +3,8 @@
 import csv
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from functools import partial
-from itertools import islice
+from io import StringIO
+from itertools import chain, islice
 from pathlib import Path
 
 from dynborrow.errors import InputError
@@ -12,18 +12,19 @@ from dynborrow.study import limits
 from dynborrow.study.encoding import detect_encoding
 from dynborrow.study.tables.grid import Grid, HeaderScore, Row, first_rows
 
+_BLOCK = 1 << 16
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 
 
 def read_text(path: Path, name: str, declared_encoding: str | None, score: HeaderScore) -> Grid:
     encoding = detect_encoding(path, name, declared_encoding)
-    with closing(_lines(path, name, encoding.codec)) as lines:
-        start = list(islice(lines, 10 * limits.HEADER_SEARCH_ROWS))
+    with closing(_blocks(path, name, encoding.codec)) as blocks:
+        start = list(islice(chain.from_iterable(blocks), 10 * limits.HEADER_SEARCH_ROWS))
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(start, candidate, score))
     notes = [encoding.note] if encoding.note else []
     if separator != ",":
         notes.append(f"The columns of {name} are separated by {_SEPARATORS[separator]}.")
-    rows = _rows(_lines(path, name, encoding.codec), name, separator)
+    rows = _rows(chain.from_iterable(_blocks(path, name, encoding.codec)), name, separator)
     return Grid(name, rows, tuple(notes), point_expected=separator == ",")
 
 
@@ -37,15 +38,18 @@ def _fitness(lines: list[str], separator: str, score: HeaderScore) -> tuple[int,
     return best if best > 1 else 0, sum(len(cells) > 1 for _, cells in rows)
 
 
-def _lines(path: Path, name: str, codec: str) -> Generator[str, None, None]:
+def _blocks(path: Path, name: str, codec: str) -> Generator[StringIO, None, None]:
+    """Whole lines, a block at a time, so that an endless line is refused before it is read."""
     with path.open(encoding=codec) as file:
-        for line in iter(partial(file.readline, limits.LINE_CHARACTERS), ""):
-            if len(line) == limits.LINE_CHARACTERS:
+        while block := file.read(_BLOCK):
+            rest = file.readline(limits.LINE_CHARACTERS)
+            if len(block.rpartition("\n")[2]) + len(rest) >= limits.LINE_CHARACTERS:
                 raise InputError(
                     f"{name}: a line is longer than {limits.LINE_CHARACTERS:,} characters, "
                     "so this is not a table."
                 )
-            yield line.lstrip("\ufeff\x1a")  # a second byte-order mark, or DOS's end of file
+            # Joined files have byte-order marks inside, and DOS programs mark the end of a file.
+            yield StringIO((block + rest).replace("\ufeff", "").rstrip("\x1a"))
 
 
 def _rows(lines: Iterator[str], name: str, separator: str) -> Iterator[Row]:
