@@ -3,17 +3,32 @@
 from dynborrow.audit.software import software
 from dynborrow.audit.steps import ancestry
 from dynborrow.audit.trail import with_plan, with_traceability
-from dynborrow.report.study import compose, write_report
-from dynborrow.results.records import read_record
+from dynborrow.report.study import Report, compose, write_report
+from dynborrow.results.records import Record, read_record
 from dynborrow.study.resolved import Study
 from dynborrow.workflow.ingestion import read_plans
 from dynborrow.workflow.job import Job
 
 
+def records(job: Job, name: str) -> list[Record]:
+    return [read_record(path) for path in job.inputs.get(name, [])]
+
+
+def summary_report(job: Job, study: Study) -> Report:
+    return compose(study, records(job, "fits"), records(job, "ess"))
+
+
+def patient_report(job: Job, study: Study) -> Report:
+    from dynborrow.report.patient.study import compose_regression
+
+    [described], tipping = records(job, "described"), records(job, "tipping")
+    return compose_regression(study, described, records(job, "fits"), next(iter(tipping), None))
+
+
 def run(job: Job) -> None:
     study = Study.read(job.input["study"])
-    fits, ess = ([read_record(path) for path in job.inputs[name]] for name in ("fits", "ess"))
-    report = with_plan(compose(study, fits, ess), study, read_plans(job.input["plans"]))
+    results = patient_report(job, study) if study.level == "patient" else summary_report(job, study)
+    report = with_plan(results, study, read_plans(job.input["plans"]))
     steps = ancestry(path for paths in job.inputs.values() for path in paths)
     report = with_traceability(report, study, steps, job.places["software"] or software())
     write_report(report, job.output["tables"].parent, job.output["document"])
