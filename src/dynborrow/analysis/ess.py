@@ -31,7 +31,7 @@ def _malec(measure: str, analysis: Analysis, sd: Callable[[Analysis], float]) ->
 def _effect_sd(analysis: Analysis) -> float:
     """A ratio is judged on the log scale, where its variance does not grow with its size."""
     contrast = analysis.contrast
-    return EffectDistribution(replace(contrast, effect=replace(contrast.effect, ratio=False))).sd
+    return EffectDistribution(replace(contrast, effect=contrast.effect.working())).sd
 
 
 def _naive(analysis: Analysis) -> Ess:

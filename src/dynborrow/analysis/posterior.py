@@ -63,7 +63,7 @@ class Analysis:
 
     @cached_property
     def contrast(self) -> Contrast:
-        treated = self.treatment_fit and self.treatment_fit.table
+        treated = self.treatment_fit.table if self.treatment_fit else None
         return Contrast(self.control_fit.table, treated, self.measure)
 
     @cached_property
@@ -82,7 +82,7 @@ class Analysis:
     @cached_property
     def treatment(self) -> Distribution | None:
         fit = self.treatment_fit
-        return fit and Marginal(fit.table, self.prior.endpoint.family.natural)
+        return Marginal(fit.table, self.prior.endpoint.family.natural) if fit else None
 
     @cached_property
     def borrowing(self) -> dict[str, Distribution]:

@@ -55,11 +55,9 @@ class Normal(Named):
     def canonical(self) -> tuple[float, float]:
         return self.mean / self.sd**2, 1 / self.sd**2
 
-    def __str__(self) -> str:
-        return f"N({self.mean:.6g}, {self.sd:.6g}²)"
-
-    def latex(self) -> str:
-        return rf"\operatorname{{N}}({self.mean:.6g}, {self.sd:.6g}^2)"
+    def _arguments(self) -> str:
+        sd = f"{self.sd:.6g}"
+        return f"{self.mean:.6g}, {f'({sd})' if 'e' in sd else sd}^2"
 
 
 Conjugate = Beta | Gamma | Normal

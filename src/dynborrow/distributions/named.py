@@ -1,6 +1,7 @@
 """The base of distributions that a user states by name, as in ``{beta: [1, 1]}``."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, fields
 from numbers import Real
@@ -32,11 +33,15 @@ class Named:
         values = list(astuple(self))
         return {self.key: values if len(values) > 1 else values[0]}
 
+    def _arguments(self) -> str:
+        return ", ".join(f"{value:.6g}" for value in astuple(self))
+
     def __str__(self) -> str:
-        return f"{self.symbol}({', '.join(f'{value:.6g}' for value in astuple(self))})"
+        return f"{self.symbol}({re.sub('(?<!e)-', '−', self._arguments()).replace('^2', '²')})"
 
     def latex(self) -> str:
-        return rf"\operatorname{{{self.symbol}}}{str(self).removeprefix(self.symbol)}"
+        powers = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", self._arguments())
+        return rf"\operatorname{{{self.symbol}}}({powers})"
 
 
 Kind = TypeVar("Kind", bound=Named)
@@ -44,8 +49,9 @@ Kind = TypeVar("Kind", bound=Named)
 
 def from_spec(spec: object, kinds: Sequence[type[Kind]]) -> Kind:
     """Read ``{name: parameters}`` as one of ``kinds``. An instance of one passes unchanged."""
-    if isinstance(spec, tuple(kinds)):
-        return spec
+    for kind in kinds:
+        if isinstance(spec, kind):
+            return spec
     by_key = {kind.key: kind for kind in kinds}
     if not isinstance(spec, Mapping) or len(spec) != 1:
         forms = " or ".join(_form(kind) for kind in kinds)

@@ -144,6 +144,10 @@ class Endpoint(ABC):
         """The prior for the mean over trials, on the link scale."""
 
     @abstractmethod
+    def important_drift(self, history: "Arms") -> float:
+        """A default for the change in the parameter that would matter clinically."""
+
+    @abstractmethod
     def vague(self, centre: float, unit: float) -> Conjugate:
         """A unit-information prior; ``unit`` is the size that one patient has."""
 

@@ -65,5 +65,8 @@ class Binomial(Endpoint):
     def default_mean(self, history: Arms) -> Normal:
         return Normal(0, 2)
 
+    def important_drift(self, history: Arms) -> float:
+        return 0.1
+
     def vague(self, centre: float, unit: float) -> Beta:
         return Beta(1, 1)

@@ -1,6 +1,6 @@
 """Ways to compare the two arms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,10 @@ class Effect:
     def null(self) -> float:
         """The value that means no effect."""
         return 1.0 if self.ratio else 0.0
+
+    def working(self) -> "Effect":
+        """The same comparison as a difference: for a ratio, its log."""
+        return replace(self, words=f"log {self.words}", ratio=False) if self.ratio else self
 
     def to_working(self, value: float) -> float:
         """A value of the effect, as a difference on ``scale``."""

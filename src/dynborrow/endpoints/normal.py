@@ -42,6 +42,9 @@ class _NormalLikelihood(Endpoint):
     def default_mean(self, history: Arms) -> Normal:
         return Normal(self._centre(history), 10 * history.unit**-0.5)
 
+    def important_drift(self, history: Arms) -> float:
+        return float(history.unit**-0.5 / 2)
+
     def vague(self, centre: float, unit: float) -> Normal:
         return Normal(centre, unit**-0.5)
 
@@ -125,6 +128,9 @@ class Estimate(_NormalLikelihood):
 
     def default_tau(self, history: Arms) -> HalfNormal:
         return HalfNormal(self.unit_sd / 4)
+
+    def important_drift(self, history: Arms) -> float:
+        return self.unit_sd / 4
 
     def vague(self, centre: float, unit: float) -> Normal:
         """Centred on no effect, so that what is left after a conflict favours neither arm."""

@@ -33,6 +33,17 @@ class Outcomes:
     def __len__(self) -> int:
         return len(self.arms)
 
+    def take(self, rows: Array) -> "Outcomes":
+        if self.widths is None or self.runs is None:
+            return Outcomes(self.arms.take(rows), self.size)
+        return Outcomes(self.arms.take(rows), self.size, self.widths[rows], self.runs[rows])
+
+    def central(self) -> "Outcomes":
+        """The run in which the sample SD is typical."""
+        return (
+            self if self.runs is None else self.take(np.flatnonzero(self.runs == self.runs.max()))
+        )
+
     def probabilities(self, values: Array) -> Array:
         """Shape (values, results)."""
         family, estimates = self.arms.family, self.arms.estimates

@@ -67,6 +67,9 @@ class Poisson(Endpoint):
     def default_mean(self, history: Arms) -> Normal:
         return Normal(float(history.pooled().linked()[0][0]), 10)
 
+    def important_drift(self, history: Arms) -> float:
+        return 0.3 * float(np.exp(history.pooled().linked()[0][0]))
+
     def vague(self, centre: float, unit: float) -> Gamma:
         """Worth one event, since a patient with less than that would make it unbounded at zero."""
         return Gamma(1, 1 / centre)

@@ -8,12 +8,15 @@ from dynborrow.errors import InputError, suggest
 from dynborrow.methods.base import Description, Method
 from dynborrow.methods.baselines import Current, Pooled
 from dynborrow.methods.dmpp import DMPP, RDMPP1, RDMPP2
+from dynborrow.methods.dpp import DPP
 from dynborrow.methods.ebpp import EBPP
 from dynborrow.methods.map import MAP
 from dynborrow.methods.mixture import Stated
 from dynborrow.methods.mpp import JPP, MPP
 from dynborrow.methods.power import Power
 from dynborrow.methods.robust_map import RobustMAP
+from dynborrow.methods.sam import SAM
+from dynborrow.methods.test_then_pool import TestThenPool
 
 __all__ = ["METHODS", "Description", "Method", "build_method"]
 
@@ -22,6 +25,7 @@ METHODS: dict[str, type[Method]] = {
     for method in (
         Current,
         Pooled,
+        TestThenPool,
         Power,
         JPP,
         MPP,
@@ -29,8 +33,10 @@ METHODS: dict[str, type[Method]] = {
         DMPP,
         RDMPP1,
         RDMPP2,
+        DPP,
         MAP,
         RobustMAP,
+        SAM,
         Stated,
     )
 }

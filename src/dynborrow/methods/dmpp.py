@@ -46,12 +46,12 @@ class DMPP(Method):
         words = (
             "A modified power prior whose weights share a beta distribution with mean m and "
             "variance v, so that they tend to be alike. m is uniform and v is inverse "
-            "gamma(0.01, 0.01), jointly restricted to v < m(1 - m)."
+            "gamma(0.01, 0.01), jointly restricted to v < m(1 − m)."
         )
         density = r"v^{-1.01} e^{-0.01 / v}"
         if self.hyperprior == "as-run":
             words += (
-                " As in the authors' program, that density is multiplied by (a + b) m(1 - m) / v², "
+                " As in the authors' program, that density is multiplied by (a + b) m(1 − m) / v², "
                 "where a and b are the beta's parameters; this holds the weights closer together."
             )
             density += r" \, \frac{(a + b) \, m (1 - m)}{v^2}"

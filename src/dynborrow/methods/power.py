@@ -47,7 +47,7 @@ def weights_in_words(history: Arms, weights: Array) -> str:
     each = ", ".join(f"{w:.4g} for {name}" for name, w in zip(history.names, weights, strict=True))
     if len(history) > 1 and (weights == weights[0]).all():
         each = f"{weights[0]:.4g} for every trial"
-    borrowed, available = weights @ history.patients, history.patients.sum()
+    borrowed, available = float(weights @ history.patients), float(history.patients.sum())
     return (
         f"{each}, which is {round(borrowed, 1):.10g} of {round(available, 1):.10g} "
         f"{history.endpoint.counts}"

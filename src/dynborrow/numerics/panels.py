@@ -18,7 +18,7 @@ ORDER = 12
 #: The share of a density's mass that one panel may misplace.
 TOLERANCE = 1e-9
 _SMOOTH = 1e-6
-_NEGLIGIBLE = np.log(1e-14)
+NEGLIGIBLE = np.log(1e-14)
 _REACH = 1e6
 _MAX_PANELS = 4000
 
@@ -127,7 +127,7 @@ def resolve(log_density: LogDensity, landmarks: Landmarks) -> tuple[Array, Array
     panels = _evaluate(log_density, edges[:-1], edges[1:])
     while True:
         total = log_sum(panels.log_mass, axis=0)
-        matters = (np.maximum(panels.log_mass, panels.log_doubt) - total > _NEGLIGIBLE).any(axis=1)
+        matters = (np.maximum(panels.log_mass, panels.log_doubt) - total > NEGLIGIBLE).any(axis=1)
         middle = (panels.lower + panels.upper) / 2
         split = (panels.log_doubt - total > np.log(TOLERANCE)).any(axis=1)
         split &= panels.upper - panels.lower > 1e-12 * np.abs(middle)

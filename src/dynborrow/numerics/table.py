@@ -8,7 +8,15 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from dynborrow.numerics import Array
-from dynborrow.numerics.panels import Landmarks, LogDensity, resolve, rule, to_coefficients
+from dynborrow.numerics.logs import log
+from dynborrow.numerics.panels import (
+    NEGLIGIBLE,
+    Landmarks,
+    LogDensity,
+    resolve,
+    rule,
+    to_coefficients,
+)
 from dynborrow.numerics.roots import bracketed
 
 
@@ -98,7 +106,8 @@ class Table(Piecewise):
     ) -> tuple[Array, Array]:
         """Mean and variance of value(x), or of its exponential.
 
-        A moment that does not exist is infinite, or nan if even its sign is open.
+        A moment that does not exist is infinite, or nan if even its sign is open. So is one that
+        exists only formally, because most of it comes from where the density is negligible.
         """
         at_nodes = value(self.nodes)
         if exponentiate:
@@ -108,7 +117,7 @@ class Table(Piecewise):
         variance = spread.sum(axis=1)
         order = self.values.shape[-1]
         outermost = spread[:, :order].sum(axis=1) + spread[:, -order:].sum(axis=1)
-        if (outermost <= 1e-9 * variance).all():
+        if (outermost <= 1e-9 * variance).all() and np.abs(at_nodes).max() < np.exp(249):
             return mean, variance
         if exponentiate:
             first, second = self._expect_exp(value, 1), self._expect_exp(value, 2)
@@ -127,8 +136,12 @@ class Table(Piecewise):
 
     def _expect_exp(self, value: Callable[[Array], Array], power: int) -> Array:
         """E exp(power * value(x)), on panels of its own: its mass can lie far out in a tail."""
-        *_, log_mass, died_away = resolve(
+        edges, values, log_mass, died_away = resolve(
             lambda x: self.log_density(x) + power * value(x), self.landmarks
         )
-        log_ratio = log_mass - self.log_mass
-        return np.where(died_away & (log_ratio < 300), np.exp(np.minimum(log_ratio, 300)), np.inf)
+        weighted, log_ratio = Piecewise(edges, values), log_mass - self.log_mass
+        nodes = values.transpose(1, 0, 2).reshape(len(self), -1)
+        heights = log(nodes) + log_ratio[:, None] - power * value(weighted.nodes)
+        remote = heights < np.log(self.values.max(axis=(0, 2)))[:, None] + NEGLIGIBLE
+        exists = died_away & (log_ratio < 300) & ((weighted.masses * remote).sum(axis=1) < 0.5)
+        return np.where(exists, np.exp(np.minimum(log_ratio, 300)), np.inf)

@@ -86,10 +86,12 @@ class Predictive(Hierarchical):
     def _means(self) -> Splines:
         """log p(mean, tau | history) with each node's weight included, as functions of the mean."""
         history, sd = self.history, self.rule.sd[:, None]
-        arms, repeats = np.unique([history.total, history.size], axis=1, return_counts=True)
+        arms, repeats = np.unique(
+            np.array([history.total, history.size]), axis=1, return_counts=True
+        )
         total, size = arms[..., None, None]
         terms = history.family.smoothed(total, size, self.knots, sd, self.fineness.smoothing_order)
-        values, slopes = (np.tensordot(repeats, term, 1) for term in terms)
+        values, slopes = (np.tensordot(repeats.astype(float), term, 1) for term in terms)
         score = (self.knots - self.mean.mean) / self.mean.sd
         values, slopes = values - score**2 / 2, slopes - score / self.mean.sd
         values += self.rule.log_weights[:, None] - values.max()

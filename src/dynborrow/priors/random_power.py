@@ -91,7 +91,7 @@ class RandomPower(Prior):
     @cached_property
     def _order(self) -> Array:
         """Trials in an order of their own, so that the order of the user's rows changes nothing."""
-        return np.lexsort((self.history.names, self.history.total, -self.history.size))
+        return np.lexsort((np.array(self.history.names), self.history.total, -self.history.size))
 
     @cached_property
     def _nodes(self) -> _Nodes:

@@ -1,21 +1,142 @@
 """The planned trial, and the true values under which it is evaluated."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from dynborrow.study import limits
-from dynborrow.study.sections.base import Section, Several
+from dynborrow.study.sections.base import Name, Probability, Section, Several
+from dynborrow.study.yaml_file import with_numbers
 
 Values = Annotated[Several[float], Field(min_length=1, max_length=limits.DESIGN_VALUES)]
+Range = Annotated[Several[float], Field(min_length=1, max_length=2)]
+Positive = Annotated[float, Field(gt=0)]
+Size = Annotated[int, Field(ge=0, le=limits.DESIGN_ARM_SIZE)]
+NumberOrPrior = Annotated[Any, BeforeValidator(with_numbers)]
+
+
+class Calibrate(Section):
+    """Finds the lowest threshold of the success rule that holds the type I error."""
+
+    alpha: Probability = Field(description="The type I error to hold.")
+    control: Range | None = Field(
+        default=None,
+        description="A true control value, or [low, high]. Default: the historical estimate.",
+    )
+
+
+class DesignPrior(Section):
+    """Beliefs about the truth, over which assurance and type I error are averaged."""
+
+    control: NumberOrPrior = Field(
+        default=None, description="A value, a distribution or a mixture. Default: the MAP prior."
+    )
+    effect: NumberOrPrior = Field(
+        default=None,
+        description="A value or `{normal: [mean, sd]}` (for a ratio, of its log). Default: "
+        "the first effect beyond the margin.",
+    )
+
+
+class Search(Section):
+    """Finds the smallest trial that meets a goal."""
+
+    power: Probability = Field(description="The power to reach.")
+    effect: float | None = Field(
+        default=None, description="The true effect. Default: the first beyond the margin."
+    )
+    control: float | None = Field(
+        default=None, description="The true control value. Default: the historical estimate."
+    )
+    alpha: Probability | None = Field(
+        default=None, description="Calibrate each size's threshold to this type I error."
+    )
+    calibrate_at: Range | None = Field(
+        default=None,
+        description="Where to hold `alpha`: a value or [low, high]. Default: `control`.",
+    )
+    drift: Range | None = Field(
+        default=None, description="The true control values, [low, high], for the next two caps."
+    )
+    worst_alpha: Probability | None = Field(
+        default=None, description="A cap on the type I error over `drift`."
+    )
+    pmd: Positive | None = Field(
+        default=None,
+        description="A cap on the size of the mean posterior mean difference over `drift`.",
+    )
+    ratio: Positive | None = Field(
+        default=None, description="Treated patients for each control. Default: as in the design."
+    )
+    smallest: Size = Field(
+        default=2,
+        description="The fewest controls to try; in a single-arm design, treated patients.",
+    )
+    largest: Size = Field(default=2000, description="The most to try.")
+
+
+class Scenario(Section):
+    """How histories and new trials are drawn. `tau` and the shifts are on the link scale."""
+
+    label: Name | None = Field(default=None, description="Its name in the report.")
+    control: float | None = Field(
+        default=None, description="The typical control value. Default: the historical estimate."
+    )
+    effect: float | None = Field(
+        default=None, description="The effect for power. Default: the first beyond the margin."
+    )
+    tau: Annotated[float, Field(ge=0)] = Field(default=0, description="The SD between trials.")
+    history_shift: float | dict[Name, float] = Field(
+        default=0, description="A shift of all historical trials, or of some by name."
+    )
+    current_shift: float = Field(default=0, description="A shift of the new trial.")
+
+
+class Simulate(Section):
+    """Unconditional operating characteristics, with the history drawn afresh each time."""
+
+    scenarios: Annotated[Several[Scenario], Field(min_length=1, max_length=100)] = Field(
+        description="The scenarios."
+    )
+    datasets: int = Field(
+        default=1000, ge=100, le=1_000_000, description="Data sets in each scenario."
+    )
+    seed: int = Field(default=1, ge=0, description="The seed.")
 
 
 class Design(Section):
     """Operating characteristics are computed for each pair of a control value and an effect."""
 
-    n_control: int = Field(
-        ge=0, le=limits.DESIGN_ARM_SIZE, description="Concurrent controls; 0 for a single arm."
+    n_control: Size | None = Field(
+        default=None, description="Concurrent controls; 0 for a single arm."
     )
-    n_treatment: int = Field(ge=1, le=limits.DESIGN_ARM_SIZE, description="Treated patients.")
-    control: Values = Field(description="True values of the control parameter.")
+    n_treatment: Size | None = Field(default=None, description="Treated patients.")
+    se: Positive | None = Field(
+        default=None,
+        description="For an estimate, in place of the arms: the new trial's standard error.",
+    )
+    sd: Positive | None = Field(
+        default=None, description="Normal endpoint: one patient's SD. Default: the history's."
+    )
+    exposure: Positive | None = Field(
+        default=None,
+        description="Count or survival: one patient's expected exposure. Default: the history's.",
+    )
+    control: Values | None = Field(
+        default=None,
+        description="True control values. Default: the historical estimate, and either side.",
+    )
     effect: Values = Field(description="True effects, on the scale of `effect`.")
+    pmd_limit: Positive | None = Field(
+        default=None,
+        description="The posterior mean difference whose tail is reported. Default 0.05 for "
+        "a rate of response.",
+    )
+    calibrate: Calibrate | None = Field(
+        default=None, description="Asks for a calibrated threshold."
+    )
+    design_prior: DesignPrior | None = Field(
+        default=None, description="Sets the priors for assurance."
+    )
+    search: Search | None = Field(default=None, description="Asks for the smallest design.")
+    simulate: Simulate | None = Field(default=None, description="Asks for a simulation study.")

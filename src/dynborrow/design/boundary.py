@@ -1,0 +1,78 @@
+"""The decision rule as a table: for each control result, the treatment results that succeed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynborrow.design.enumeration import Block, crossings, possible_columns, possible_controls
+from dynborrow.design.trial import Design
+from dynborrow.frames import Columns
+from dynborrow.numerics import Array
+
+_MOST_ROWS = 250
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Boundary(Columns):
+    """A row for each span of successes, in events, or in means for a continuous endpoint.
+
+    An open end is infinite. A control result that allows no success has one row of nan. Without a
+    control arm, ``control`` is nan. An estimated SD is taken to come out as planned.
+    """
+
+    control: Array
+    lowest: Array
+    highest: Array
+
+
+def decision_boundary(design: Design, control: ArrayLike | None = None) -> Boundary:
+    """For the control results that can occur with true values in the range of ``control``."""
+    given = np.append(design.centre if control is None else control, design.centre)
+    values, rows = np.linspace(given.min(), given.max(), 50), None
+    if design.n_control and design.endpoint.two_arms:
+        rows = possible_controls(design, values).central()
+        everything = design.endpoint.percent and design.n_control < _MOST_ROWS
+        likely = np.flatnonzero(everything | (rows.probabilities(values).max(axis=0) > 1e-5))
+        rows = rows.take(
+            likely[:: -(-likely.size // (_MOST_ROWS if design.endpoint.discrete else 25))]
+        )
+    # Widen the treatment results until no row's decision is still about to change at their ends.
+    reach = 8 * design.standard_error(design.centre) + np.ptp(given)
+    for _ in range(4):
+        block = Block(
+            design, rows, possible_columns(design, _treated(design, given, reach)).central()
+        )
+        ends = block.evidence[0][:, [0, -1]]
+        if design.endpoint.percent or (
+            (np.abs(ends - 0.5) > 0.499).all(axis=1).all() and (ends.max(axis=1) > 0.5).all()
+        ):
+            break
+        reach *= 3
+    return _spans(block)
+
+
+def _treated(design: Design, given: Array, reach: float) -> Array:
+    if design.endpoint.percent:
+        return np.linspace(0, 1, 3)
+    at_margin = design.truths(given, design.null, clip=True).treatment
+    lowest = (
+        max(at_margin.min() - reach, 0) if design.endpoint.discrete else at_margin.min() - reach
+    )
+    return np.linspace(lowest, at_margin.max() + reach, 400)
+
+
+def _spans(block: Block) -> Boundary:
+    lead, discrete = block.lead(block.design.criteria), block.design.endpoint.discrete
+    _, row, column, place, sign = crossings(lead, block.columns)
+    if discrete:
+        place = block.columns.arms.total[column + (sign > 0)]
+    controls = np.full(1, np.nan)
+    if block.rows is not None:
+        controls = block.rows.arms.total if discrete else block.rows.arms.estimates
+    table = []
+    for index, value in enumerate(controls):
+        ends = [-np.inf] * int(lead[index, 0] > 0) + place[row == index].tolist()
+        ends += [np.inf] * int(lead[index, -1] > 0)
+        table += [(value, *span) for span in np.reshape(ends or [np.nan] * 2, (-1, 2))]
+    return Boundary(*np.array(table).T)

@@ -1,0 +1,107 @@
+"""The threshold of the success rule that holds the type I error at a level."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynborrow.analysis.success import TIE
+from dynborrow.design.enumeration import Strip, strips, total
+from dynborrow.design.trial import Design
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+
+_RANGE_POINTS = 41
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """With counts, posterior probabilities take only some values, and the error moves in steps.
+
+    Every threshold from ``threshold`` up to, but not including, ``next_threshold`` then gives the
+    same decisions. ``threshold`` is one of those values, so rounding it down would change them:
+    a protocol should state ``quoted``.
+    """
+
+    threshold: float
+    next_threshold: float
+    quoted: float
+    #: The largest type I error under the threshold, and the control value at which it occurs.
+    type_one_error: float
+    worst_control: float
+    #: The design with its first criterion at the threshold.
+    design: Design
+
+    def __repr__(self) -> str:
+        return f"<threshold {self.quoted}: type I error {self.type_one_error:.4g}>"
+
+
+def control_values(design: Design, control: ArrayLike | None) -> Array:
+    """One value, or a fine grid if ``control`` is a range ``(low, high)``."""
+    given = np.ravel(np.asarray(design.centre if control is None else control, dtype=float))
+    if given.size not in (1, 2):
+        raise InputError("Give one true control value, or a range as [low, high].")
+    if not design.endpoint.two_arms or given.min() == given.max():
+        return given[:1]
+    return np.linspace(given.min(), given.max(), _RANGE_POINTS)
+
+
+def calibrate(design: Design, alpha: float, control: ArrayLike | None = None) -> Calibration:
+    """The lowest threshold with a type I error of at most ``alpha``.
+
+    ``control`` is a true value or a range ``(low, high)``; the default is the historical estimate.
+    Of several criteria, the first is calibrated and the rest stay as they are.
+    """
+    truths = design.truths(control_values(design, control), design.null)
+    return calibrate_on(design, list(strips(design, truths)), truths.control, alpha)
+
+
+def calibrate_on(
+    design: Design, parts: list[Strip], controls: Array, alpha: float, count: int | None = None
+) -> Calibration:
+    """The null scenarios are the first ``controls.size`` of the ``count`` that ``parts`` cover."""
+    if not 0 < alpha < 1:
+        raise InputError(f"alpha must lie between 0 and 1; got {alpha}.")
+
+    def errors(threshold: float) -> Array:
+        criteria = design.with_threshold(threshold).criteria
+        return total(parts, count or controls.size, lambda s: s.chance(s.lead(criteria)))[
+            : controls.size
+        ]
+
+    low, high = TIE, 1 - 2 * TIE
+    if errors(high).max() > alpha:
+        raise InputError(
+            f"No threshold holds the type I error at {alpha:g}: the prior alone all but decides "
+            "the "
+            "trial. Borrow less, or calibrate over a narrower range."
+        )
+    while high - low > TIE / 100:
+        middle = (low + high) / 2
+        low, high = (middle, high) if errors(middle).max() > alpha else (low, middle)
+    threshold = following = high
+    if design.endpoint.discrete:
+        taken = np.concatenate(
+            [s.evidence[0][s.row_chances.T @ s.column_chances > 1e-12] for s in parts]
+        )
+        threshold = float(np.clip(taken[taken <= high + TIE].max(initial=TIE), high, high + TIE))
+        following = float(taken[taken > threshold + TIE].min(initial=1))
+    attained = errors(threshold)
+    return Calibration(
+        threshold,
+        following,
+        _shortest(threshold, following),
+        float(attained.max()),
+        float(controls[attained.argmax()]),
+        design.with_threshold(threshold),
+    )
+
+
+def _shortest(threshold: float, following: float) -> float:
+    """Rounded up to four decimals, or to as many as it takes to stay below ``following``."""
+    for digits in range(4, 10):
+        rounded = math.ceil(threshold * 10**digits) / 10**digits
+        if rounded < following - TIE or (following == threshold and digits >= 5 and rounded < 1):
+            return float(rounded)
+    return threshold

@@ -1,0 +1,94 @@
+"""One method's priors for a whole batch of simulated histories.
+
+Any method works, by being fitted to each history in turn. The common kinds of prior have a faster
+form, in which the histories share their nodes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import singledispatch
+
+import numpy as np
+
+from dynborrow.design.shared_map import map_densities
+from dynborrow.design.shared_power import power_densities
+from dynborrow.endpoints import Arms
+from dynborrow.numerics import Array
+from dynborrow.numerics.panels import Landmarks
+from dynborrow.priors import Prior
+from dynborrow.priors.blend import Blend
+from dynborrow.priors.conjugate import MixturePrior, PowerPrior
+from dynborrow.priors.predictive import Predictive
+from dynborrow.priors.random_power import RandomPower
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rows(Prior):
+    """A prior for each history. The ``doubtful`` ones must be fitted again one by one."""
+
+    logs: Callable[[Array], Array]
+    places: Landmarks
+    doubtful: Array
+
+    def log_density(self, x: Array) -> Array:
+        return self.logs(x)
+
+    def landmarks(self) -> Landmarks:
+        return self.places
+
+
+def _rows(
+    prior: Prior, totals: Array, logs: Callable[[Array], Array], doubtful: Array | None = None
+) -> Rows:
+    pooled = totals.sum(axis=1)
+    ends = np.quantile(pooled, np.linspace(0, 1, 5))
+    places = Landmarks(*prior.history.family.estimate(ends, np.full(5, prior.history.size.sum())))
+    return Rows(
+        prior.history,
+        prior.initial,
+        logs,
+        places,
+        np.zeros(len(totals), bool) if doubtful is None else doubtful,
+    )
+
+
+@singledispatch
+def resampled(prior: Prior, totals: Array, control: Arms | None) -> Rows | None:
+    """``prior`` rebuilt on each row of ``totals``, or None if that has no fast form."""
+    return None
+
+
+@resampled.register
+def _(prior: MixturePrior, totals: Array, control: Arms | None) -> Rows:
+    return replace(
+        _rows(prior, totals, lambda x: prior.log_density(x).repeat(len(totals), axis=0)),
+        places=prior.landmarks(),
+    )
+
+
+@resampled.register
+def _(prior: PowerPrior, totals: Array, control: Arms | None) -> Rows:
+    total, size = prior.initial.canonical()[0] + totals @ prior.weights[0], prior.statistics[1]
+    rows = _rows(prior, totals, lambda x: prior.history.family.log_density(x, total[:, None], size))
+    return replace(rows, places=prior.history.family.landmarks(np.unique(total), size))
+
+
+@resampled.register
+def _(prior: Blend, totals: Array, control: Arms | None) -> Rows | None:
+    informative = resampled(prior.informative, totals, control)
+    if informative is None:
+        return None
+    blend = replace(prior, informative=informative)
+    return replace(informative, logs=blend.log_density, places=blend.landmarks())
+
+
+@resampled.register
+def _(prior: Predictive, totals: Array, control: Arms | None) -> Rows | None:
+    found = map_densities(prior, totals, control)
+    return _rows(prior, totals, *found) if found else None
+
+
+@resampled.register
+def _(prior: RandomPower, totals: Array, control: Arms | None) -> Rows | None:
+    densities = power_densities(prior, totals, control) if prior.normalised else None
+    return _rows(prior, totals, densities) if densities else None

@@ -1,0 +1,194 @@
+"""Unconditional operating characteristics: the history is drawn afresh with each new trial.
+
+Data sets come in blocks. A block's random numbers and quadrature nodes depend only on the seed,
+the scenario and the block's number, so results are the same however blocks are shared among jobs.
+"""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+
+from dynborrow.analysis.contrast import Contrast
+from dynborrow.analysis.posterior import ArmFit, unborrowed
+from dynborrow.design.resampling import resampled
+from dynborrow.design.trial import Design
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError
+from dynborrow.methods import Method
+from dynborrow.methods.base import for_each_trial
+from dynborrow.numerics import Array
+from dynborrow.numerics.table import Table
+
+BLOCK = 1000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """How trials are drawn. ``tau`` and the shifts are on the link scale.
+
+    Each trial's control parameter is link(control) + its shift + N(0, tau²). The current trial's
+    arms share that draw, and differ on the link scale by what gives ``effect`` at ``control``.
+    The historical arms keep their real sizes.
+    """
+
+    effect: float
+    _: KW_ONLY
+    #: By default, the historical estimate.
+    control: float | None = None
+    tau: float = 0.0
+    history_shift: float | Mapping[str, float] = 0.0
+    current_shift: float = 0.0
+
+    def shifts(self, history: Arms) -> Array:
+        """Trials that ``history_shift`` does not name are not shifted."""
+        shift = self.history_shift
+        named = (
+            dict.fromkeys(history.names, 0.0) | dict(shift) if isinstance(shift, Mapping) else shift
+        )
+        return for_each_trial(named, history, "history_shift")
+
+
+@dataclass(frozen=True, eq=False)
+class DataSets:
+    """Each has one history and control arm, and a treatment arm under the null and the effect."""
+
+    totals: Array
+    control: Arms | None
+    treatment: tuple[Arms, Arms]
+    #: The true effect on its working scale, shape (2, data sets).
+    difference: Array
+
+
+def check(design: Design, scenario: Scenario) -> None:
+    if not design.endpoint.two_arms:
+        raise InputError("Simulation draws control arms, which an estimate endpoint does not have.")
+    if design.treatment_prior is not None:
+        raise InputError(
+            "Simulation draws historical controls only, so it needs 'borrow: control'."
+        )
+    if scenario.tau < 0:
+        raise InputError(f"A scenario's tau cannot be negative; got {scenario.tau}.")
+    scenario.shifts(design.prior.history)
+    design.truths(scenario.control, [design.null, scenario.effect])
+
+
+def draw(design: Design, scenario: Scenario, seed: int, block: int, count: int = BLOCK) -> DataSets:
+    check(design, scenario)
+    endpoint, history = design.endpoint, design.prior.history
+    natural, scale = endpoint.family.natural, design.measure.scale
+    truths = design.truths(scenario.control, [design.null, scenario.effect])
+    centre = natural.inverse(truths.control[:1])
+    # Drawn in an order of their own, so that the order of the user's rows changes nothing.
+    order = np.lexsort((np.array(history.names), history.size))
+    shifts = scenario.shifts(history)[order]
+    key = [
+        *centre,
+        scenario.tau,
+        scenario.current_shift,
+        *shifts,
+        *history.size[order],
+        design.n_control,
+    ]
+    generator = np.random.default_rng(
+        [seed, block, zlib.crc32(json.dumps([f"{v:.9g}" for v in key]).encode())]
+    )
+    linked = (
+        centre
+        + np.append(shifts, scenario.current_shift)
+        + scenario.tau * generator.normal(size=(count, len(history) + 1))
+    )
+    totals = endpoint.draw(generator, natural.value(linked[:, :-1]), history.size[order])[
+        :, np.argsort(order)
+    ]
+
+    def arm(x: Array, patients: float) -> Arms:
+        size = np.full(count, patients * design.unit, dtype=float)
+        total, degrees = (
+            endpoint.draw(generator, natural.value(x), size),
+            endpoint.degrees(np.full(count, patients)),
+        )
+        ratio = 1 if degrees is None else generator.chisquare(degrees) / degrees
+        return Arms(
+            endpoint, (), total / ratio, size / ratio, np.full(count, patients, dtype=float)
+        )
+
+    control = arm(linked[:, -1], design.n_control) if design.n_control else None
+    treated = linked[:, -1] + (natural.inverse(truths.treatment) - centre)[:, None]
+    null, alternative = (arm(x, design.n_treatment) for x in treated)
+    return DataSets(
+        totals, control, (null, alternative), scale.value(treated) - scale.value(linked[:, -1])
+    )
+
+
+def simulate_block(
+    design: Design,
+    methods: Sequence[Method],
+    scenario: Scenario,
+    seed: int,
+    block: int,
+    count: int = BLOCK,
+) -> Array:
+    """Shape (methods, 4, 2, data sets); the third axis is the null, then the effect.
+
+    The four quantities are the first criterion's probability, whether the other criteria are met,
+    the error of the posterior mean, and the posterior SD. Every method sees the same data sets.
+    """
+    data = draw(design, scenario, seed, block, count)
+    treated = [_distinct(design, arm) for arm in data.treatment]
+    results = np.array([_fit(design, method, data, treated) for method in methods])
+    results[:, 2] -= data.difference
+    return results
+
+
+def _distinct(design: Design, arm: Arms) -> tuple[Table, Array]:
+    _, first, rows = np.unique(arm.total, return_index=True, return_inverse=True)
+    return ArmFit(unborrowed(design.prior), arm.take(first)).table, rows
+
+
+def _fit(
+    design: Design, method: Method, data: DataSets, treated: list[tuple[Table, Array]]
+) -> Array:
+    history, initial = design.prior.history, design.prior.initial
+    method = method.resolve(history)
+    batch = resampled(method.prior(history, initial), data.totals, data.control)
+    results = np.empty((4, 2, len(data.totals)))
+    if batch is not None:
+        results[:] = _judge(design, batch.update(data.control), treated, slice(None))
+    for row in np.arange(len(data.totals)) if batch is None else np.flatnonzero(batch.doubtful):
+        one = slice(row, row + 1)
+        prior = method.prior(replace(history, total=data.totals[row]), initial)
+        results[..., one] = _judge(
+            design, ArmFit(prior, data.control and data.control.take(one)).table, treated, one
+        )
+    return results
+
+
+def _judge(
+    design: Design, control: Table, treated: list[tuple[Table, Array]], part: slice
+) -> Array:
+    measure, results = design.measure, []
+    for table, rows in treated:
+        contrast, pairs = (
+            Contrast(control, table, measure.working()),
+            (np.arange(len(control)), rows[part]),
+        )
+        evidence = [
+            c.evidence(contrast.paired_cdf(c.boundary(measure), rows[part]))
+            for c in design.criteria
+        ]
+        others = np.all(
+            [c.met(e) for c, e in zip(design.criteria[1:], evidence[1:], strict=True)]
+            or [np.ones(len(control))],
+            axis=0,
+        )
+        mean, variance = (moment[pairs] for moment in contrast.moments)
+        results.append([evidence[0], others, mean, np.sqrt(variance)])
+    return np.array(results).swapaxes(0, 1)
+
+
+def blocks(datasets: int) -> list[tuple[int, int]]:
+    """The number and the size of each block."""
+    return [(start // BLOCK, min(BLOCK, datasets - start)) for start in range(0, datasets, BLOCK)]

@@ -1,0 +1,162 @@
+"""A planned trial, and the true states of the world under which it is judged."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynborrow.analysis.posterior import ArmFit, unborrowed
+from dynborrow.analysis.success import Rule, Success, criteria
+from dynborrow.distributions.families import NORMAL
+from dynborrow.endpoints import Effect, Endpoint
+from dynborrow.errors import InputError
+from dynborrow.numerics import Array
+from dynborrow.priors import Prior
+
+LARGEST_ARM = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A prior, two arm sizes and a success rule.
+
+    ``n_control`` may be 0. For an ``Estimate`` endpoint, give only ``n_control``: the trial's
+    information in the endpoint's units, (unit_sd / se)².
+
+    ``sd`` is one patient's SD for a normal endpoint, and ``exposure`` one patient's expected
+    exposure for a count or survival endpoint. Both default to the history's.
+    """
+
+    prior: Prior
+    n_control: float
+    n_treatment: float = 0
+    _: KW_ONLY
+    success: Rule = None
+    effect: str | None = None
+    treatment_prior: Prior | None = None
+    sd: float | None = None
+    exposure: float | None = None
+
+    def __post_init__(self) -> None:
+        endpoint = self.endpoint
+        for name, n in (("n_control", self.n_control), ("n_treatment", self.n_treatment)):
+            if not (
+                isinstance(n, Real)
+                and 0 <= n <= LARGEST_ARM
+                and (n == int(n) or not endpoint.two_arms)
+            ):
+                raise InputError(
+                    f"{name} must be a whole number from 0 to {LARGEST_ARM:,}; got {n}."
+                )
+            if n == 1 and endpoint.degrees(np.array(n)) is not None:
+                raise InputError(
+                    f"{name} is 1, which gives no estimate of the SD. Raise it, or set 'sd: known'."
+                )
+        if endpoint.two_arms and not self.n_treatment:
+            raise InputError("n_treatment must be at least 1.")
+        if not endpoint.two_arms and (self.n_treatment or not self.n_control):
+            raise InputError("A trial that gives one estimate has one size: its standard error.")
+        if self.sd is not None and not (
+            endpoint.family is NORMAL and endpoint.two_arms and self.sd > 0
+        ):
+            raise InputError("The design's 'sd' is for a normal endpoint, and must be above 0.")
+        if self.exposure is not None and not ("exposure" in endpoint.columns and self.exposure > 0):
+            raise InputError(
+                "The design's 'exposure' is for a count or survival endpoint, and must be above 0."
+            )
+        for criterion in self.criteria:
+            criterion.boundary(self.measure)
+        if not self.n_control:
+            ArmFit(self.prior, None)
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return self.prior.endpoint
+
+    @cached_property
+    def measure(self) -> Effect:
+        return self.endpoint.effect(self.effect)
+
+    @cached_property
+    def criteria(self) -> tuple[Success, ...]:
+        return criteria(self.success)
+
+    @property
+    def null(self) -> float:
+        """The effect at which a success is a type I error: the first criterion's margin."""
+        margin = self.criteria[0].margin
+        return self.measure.null if margin is None else margin
+
+    @property
+    def unit(self) -> float:
+        """One new patient's size."""
+        return self.exposure or (self.sd**-2 if self.sd else self.prior.history.unit)
+
+    @property
+    def centre(self) -> float:
+        """The pooled historical estimate, from which drift is measured."""
+        pooled = self.prior.history.pooled()
+        observed = float(pooled.estimates[0])
+        at_an_end = not np.isfinite(pooled.family.natural.inverse(np.array(observed)))
+        return float(pooled.family.natural.value(pooled.linked()[0])[0]) if at_an_end else observed
+
+    def standard_error(self, value: float) -> float:
+        """That of the smaller arm that has patients, if its true parameter is ``value``."""
+        patients = min(n for n in (self.n_control, self.n_treatment) if n)
+        return float(
+            np.sqrt(self.endpoint.family.variance(np.array(value)) / (patients * self.unit))
+        )
+
+    def unborrowed(self) -> "Design":
+        return replace(self, prior=unborrowed(self.prior), treatment_prior=None)
+
+    def with_threshold(self, probability: float) -> "Design":
+        first, *others = self.criteria
+        return replace(self, success=(replace(first, probability=probability), *others))
+
+    def truths(self, control: ArrayLike | None, effect: ArrayLike, clip: bool = False) -> "Truths":
+        """Scenarios from true control values and effects, which broadcast against each other.
+
+        A treatment value outside the parameter's range is an error, unless ``clip`` is set.
+        """
+        if control is None or not self.endpoint.two_arms:
+            control = self.centre if self.endpoint.two_arms else np.nan
+        controls, effects = (
+            v.ravel()
+            for v in np.broadcast_arrays(np.asarray(control, float), np.asarray(effect, float))
+        )
+        for value in () if clip else np.unique(effects):
+            self.measure.check(float(value), "A true effect")
+        differences = np.log(effects) if self.measure.ratio else effects
+        if not self.endpoint.two_arms:
+            return Truths(controls, effects, differences, differences)
+        natural, scale = self.endpoint.family.natural, self.measure.scale
+        linked = natural.inverse(controls)
+        if not np.isfinite(linked).all():
+            span = "between 0 and 1" if self.endpoint.percent else "above 0"
+            raise InputError(
+                f"A true control {self.endpoint.parameter} must be {span}; got "
+                f"{controls[~np.isfinite(linked)][0]:g}."
+            )
+        treated = scale.inverse(scale.value(linked) + differences)
+        beyond = np.isinf(scale.inverse(scale.value(linked) + differences * (1 - 1e-9)))
+        if beyond.any() and not clip:
+            raise InputError(
+                f"A control {self.endpoint.parameter} of {controls[beyond][0]:g} with a "
+                f"{self.measure.words} of "
+                f"{effects[beyond][0]:g} gives an impossible treatment "
+                f"{self.endpoint.parameter}. Change one of the two."
+            )
+        return Truths(controls, effects, differences, natural.value(treated))
+
+
+@dataclass(frozen=True, eq=False)
+class Truths:
+    """Scenarios. ``difference`` is the effect on its working scale."""
+
+    control: Array
+    effect: Array
+    difference: Array
+    treatment: Array

@@ -1,0 +1,117 @@
+"""The self-adapting mixture prior (Yang et al. 2023)."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from dynborrow.distributions import Conjugate, Mixture
+from dynborrow.distributions.conjugate import read_conjugate
+from dynborrow.distributions.families import NORMAL
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError
+from dynborrow.methods import options
+from dynborrow.methods.base import Description, Method
+from dynborrow.methods.map import MAP, Hierarchy
+from dynborrow.methods.mixture import Stated
+from dynborrow.methods.options import option
+from dynborrow.methods.references import YANG
+from dynborrow.numerics import Array
+from dynborrow.priors import Prior
+from dynborrow.priors.adaptive import AdaptivePrior
+from dynborrow.priors.blend import default_vague, robustify
+from dynborrow.priors.conjugate import check_family
+
+
+def vague_weight(control: Arms, centre: float, difference: float) -> Array:
+    """1 / (1 + R), where R is the likelihood at ``centre`` over the larger of those beside it."""
+    values = centre + difference * np.array([0.0, -1, 1])
+    if control.endpoint.percent:
+        values[1:] = values[1:].clip(
+            0.01 if centre > 0.01 else centre / 2, 0.99 if centre < 0.99 else (1 + centre) / 2
+        )
+    elif control.family is not NORMAL:
+        values[1] = max(values[1], centre / 100)
+    x = control.family.natural.inverse(values)
+    logs = control.family.log_kernel(x, control.total[:, None], control.size[:, None])
+    return np.asarray(special.expit(logs[:, 1:].max(axis=1) - logs[:, 0]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SAM(Hierarchy):
+    """A MAP prior, or a stated one, and a vague prior, weighted by a likelihood ratio."""
+
+    difference: float | None = option(
+        None,
+        options.positive,
+        "The clinically important drift. Default 0.1 for a rate of response, half an SD for a "
+        "mean, and 30% of a rate or hazard.",
+    )
+    vague: Conjugate | None = option(
+        None, read_conjugate, "The vague component. Default: unit information."
+    )
+    components: Mixture | None = option(
+        None, Mixture.read, "A stated informative prior, in place of the MAP prior."
+    )
+
+    name = "sam"
+    title = "Self-adapting mixture prior"
+    adaptive = True
+
+    def _informative(self) -> Method:
+        return (
+            Stated(components=self.components)
+            if self.components
+            else MAP(tau=self.tau, mean=self.mean)
+        )
+
+    def _resolve(self, history: Arms) -> Self:
+        if self.components and (self.tau or self.mean):
+            raise InputError(
+                "sam has 'components', so it fits no MAP prior. Remove 'tau' and 'mean'."
+            )
+        if history.endpoint.percent and (self.difference or 0) >= 1:
+            raise InputError(
+                "The difference of sam is one in rates. Write 10 percentage points as 0.1."
+            )
+        self._informative().resolve(history)
+        vague = self.vague or default_vague(history)
+        check_family(vague.family, history, "The vague component of sam")
+        resolved = self if self.components else super()._resolve(history)
+        return replace(resolved, difference=self._difference(history), vague=vague)
+
+    def _difference(self, history: Arms) -> float:
+        return self.difference or history.endpoint.important_drift(history)
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        informative = self._informative().prior(history, initial)
+
+        def rule(control: Arms) -> Prior:
+            spread = informative.distribution
+            centre = spread.mean if np.isfinite(spread.mean) else spread.median
+            return robustify(
+                informative, vague_weight(control, centre, self._difference(history)), self.vague
+            )
+
+        return AdaptivePrior(history, initial, robustify(informative, 0.0, self.vague), rule)
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        inner, vague = (
+            self._informative().describe(history, initial),
+            self.vague or default_vague(history),
+        )
+        words = (
+            f"Mixes an informative prior with a vague {vague} one. The informative part's weight "
+            "is "
+            "R / (1 + R), where R compares the new controls' likelihood at that prior's mean with "
+            f"the larger of those {self.difference:.4g} above and below it. The informative "
+            f"part: {inner.words}"
+        )
+        formula = (
+            rf"{inner.formula}, \quad p(\theta) = "
+            rf"\frac{{R \, p_1(\theta) + {vague.latex()}}}{{1 + R}}, "
+            r"\quad R = "
+            rf"\frac{{L(\theta_1)}}{{\operatorname{{max}} L(\theta_1 \pm {self.difference:.4g})}}"
+        )
+        return Description(words, formula, (YANG, *inner.references))
