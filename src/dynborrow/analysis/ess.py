@@ -8,6 +8,7 @@ from dynborrow.analysis.contrast import EffectDistribution
 from dynborrow.analysis.ecss import ecss
 from dynborrow.analysis.posterior import Analysis
 from dynborrow.errors import InputError, suggest
+from dynborrow.priors.conjugate import InflatedPrior
 from dynborrow.priors.ess import Ess
 
 POSTERIOR_MEASURES = ("malec-effect", "malec-control", "naive", "ecss")
@@ -42,7 +43,9 @@ def _naive(analysis: Analysis) -> Ess:
             "naive", None, "This prior has no power weights to multiply the trials' sizes by."
         )
     medians = [weights[f"weight[{name}]"].median for name in history.names]
-    return Ess("naive", float(history.patients @ medians))
+    elastic = isinstance(analysis.prior, InflatedPrior)
+    note = "This is the elastic prior's own measure, g(T) times the historical patients."
+    return Ess("naive", float(history.patients @ medians), note * elastic)
 
 
 def posterior_ess(analysis: Analysis, measure: str) -> Ess:

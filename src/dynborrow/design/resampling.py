@@ -68,7 +68,10 @@ def _(prior: MixturePrior, totals: Array, control: Arms | None) -> Rows:
 
 @resampled.register
 def _(prior: PowerPrior, totals: Array, control: Arms | None) -> Rows:
-    total, size = prior.initial.canonical()[0] + totals @ prior.weights[0], prior.statistics[1]
+    total, size = (
+        prior.statistics[0] + (totals - prior.history.total) @ prior.weights[0],
+        prior.statistics[1],
+    )
     rows = _rows(prior, totals, lambda x: prior.history.family.log_density(x, total[:, None], size))
     return replace(rows, places=prior.history.family.landmarks(np.unique(total), size))
 
@@ -84,7 +87,7 @@ def _(prior: Blend, totals: Array, control: Arms | None) -> Rows | None:
 
 @resampled.register
 def _(prior: Predictive, totals: Array, control: Arms | None) -> Rows | None:
-    found = map_densities(prior, totals, control)
+    found = map_densities(prior, totals, control) if type(prior) is Predictive else None
     return _rows(prior, totals, *found) if found else None
 
 

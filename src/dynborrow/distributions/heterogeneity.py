@@ -1,7 +1,7 @@
 """Priors for a standard deviation between trials, tau, on the link scale."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from numbers import Real
 from typing import Any
 
@@ -16,6 +16,25 @@ from dynborrow.numerics import Array
 @dataclass(frozen=True)
 class Heterogeneity(Named, ABC):
     """A prior for tau."""
+
+    @property
+    def words(self) -> str:
+        return f"~ {self}"
+
+    def alternatives(self) -> list["Heterogeneity"]:
+        """For a sensitivity analysis: half and twice the scale, and a tail of the other kind."""
+        median = float(self.quantile(np.array(0.5)))
+        other = (
+            HalfNormal(median / 0.6745)
+            if isinstance(self, HalfCauchy)
+            else HalfCauchy(median)
+            if median
+            else None
+        )
+        return [self.times(0.5), self.times(2), other] if other else []
+
+    def times(self, factor: float) -> "Heterogeneity":
+        return type(self)(*(value * factor for value in astuple(self)))
 
     @abstractmethod
     def log_density(self, tau: Array) -> Array: ...
@@ -80,6 +99,9 @@ class LogNormal(Heterogeneity):
     symbol = "LogNormal"
     positive = ("sd",)
 
+    def times(self, factor: float) -> Heterogeneity:
+        return LogNormal(self.mean + np.log(factor), self.sd)
+
     def log_density(self, tau: Array) -> Array:
         score = (np.log(tau) - self.mean) / self.sd
         return np.asarray(-(score**2) / 2 - np.log(tau * self.sd * np.sqrt(2 * np.pi)))
@@ -126,6 +148,10 @@ class Fixed(Heterogeneity):
 
     key = "fixed"
     symbol = "Fixed"
+
+    @property
+    def words(self) -> str:
+        return f"= {self.value:.6g}"
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from dynborrow.distributions import Conjugate, Heterogeneity, Normal
+from dynborrow.distributions import Conjugate, HalfNormal, Normal
 from dynborrow.distributions.families import Family
 from dynborrow.endpoints.effects import Effect
 from dynborrow.errors import InputError, suggest
@@ -137,7 +137,7 @@ class Endpoint(ABC):
         """The prior of an arm that borrows nothing."""
 
     @abstractmethod
-    def default_tau(self, history: "Arms") -> Heterogeneity: ...
+    def default_tau(self, history: "Arms") -> HalfNormal: ...
 
     @abstractmethod
     def default_mean(self, history: "Arms") -> Normal:

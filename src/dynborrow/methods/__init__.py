@@ -7,15 +7,21 @@ from typing import Any
 from dynborrow.errors import InputError, suggest
 from dynborrow.methods.base import Description, Method
 from dynborrow.methods.baselines import Current, Pooled
+from dynborrow.methods.bias import Commensurate, CommensuratePower, Horseshoe, Pocock
+from dynborrow.methods.calibrated_power import CalibratedPower
+from dynborrow.methods.discount import Discount
 from dynborrow.methods.dmpp import DMPP, RDMPP1, RDMPP2
+from dynborrow.methods.dp_map import DPMAP
 from dynborrow.methods.dpp import DPP
 from dynborrow.methods.ebpp import EBPP
+from dynborrow.methods.elastic import Elastic
 from dynborrow.methods.map import MAP
 from dynborrow.methods.mixture import Stated
 from dynborrow.methods.mpp import JPP, MPP
 from dynborrow.methods.power import Power
 from dynborrow.methods.robust_map import RobustMAP
 from dynborrow.methods.sam import SAM
+from dynborrow.methods.temporal import Temporal
 from dynborrow.methods.test_then_pool import TestThenPool
 
 __all__ = ["METHODS", "Description", "Method", "build_method"]
@@ -33,11 +39,20 @@ METHODS: dict[str, type[Method]] = {
         DMPP,
         RDMPP1,
         RDMPP2,
+        Temporal,
         DPP,
+        Discount,
+        CalibratedPower,
+        Elastic,
         MAP,
         RobustMAP,
+        DPMAP,
         SAM,
         Stated,
+        Pocock,
+        Commensurate,
+        CommensuratePower,
+        Horseshoe,
     )
 }
 

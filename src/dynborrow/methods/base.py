@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from dynborrow.distributions import Conjugate
 from dynborrow.endpoints import Arms
 from dynborrow.errors import InputError, suggest
+from dynborrow.methods.options import PerTrial
 from dynborrow.numerics import Array
 from dynborrow.priors import Prior
 from dynborrow.priors.conjugate import check_family
@@ -74,6 +75,20 @@ class Method(ABC):
             for name, value in values.items()
             if value is not None
         }
+
+    def alternatives(self, history: Arms) -> dict[str, "Method"]:
+        """For a sensitivity analysis: the same method under other priors, each with its words."""
+        return {}
+
+    def without(self, trial: str) -> Self:
+        """The same method for a history that lacks ``trial``."""
+        changes = {
+            field.name: {name: value for name, value in values.items() if name != trial}
+            for field in fields(self)
+            if isinstance(field.metadata["read"], PerTrial)
+            and isinstance(values := getattr(self, field.name), Mapping)
+        }
+        return replace(self, **changes)
 
     def _resolve(self, history: Arms) -> Self:
         return self

@@ -1,12 +1,13 @@
 """Modified power priors whose weights resemble each other (Banbeta et al. 2019, section 5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from dynborrow.distributions import Conjugate
 from dynborrow.endpoints import Arms
 from dynborrow.methods import options
 from dynborrow.methods.base import Description, Method
+from dynborrow.methods.mpp import MPP
 from dynborrow.methods.options import option
 from dynborrow.methods.power import power_formula
 from dynborrow.methods.references import BANBETA
@@ -37,6 +38,13 @@ class DMPP(Method):
 
     def _prior(self, history: Arms, initial: Conjugate) -> Prior:
         return RandomPower(history, initial, self.law())
+
+    def alternatives(self, history: Arms) -> dict[str, Method]:
+        other: Hyperprior = "as-run" if self.hyperprior == "stated" else "stated"
+        return {
+            f"hyperprior {other}": replace(self, hyperprior=other),
+            "independent weights": MPP(),
+        }
 
     def _weights(self) -> tuple[str, str]:
         return "", rf"\delta_k \sim {_SLAB}"

@@ -11,10 +11,10 @@ from dynborrow.distributions import Conjugate
 from dynborrow.endpoints import Arms
 from dynborrow.errors import InputError
 from dynborrow.methods import options, similarity
-from dynborrow.methods.base import Description, Method
+from dynborrow.methods.base import Description
 from dynborrow.methods.ebpp import best_weights
 from dynborrow.methods.options import option
-from dynborrow.methods.power import Amount, power_formula, weights_for, weights_in_words
+from dynborrow.methods.power import Capped, power_formula, weights_in_words
 from dynborrow.methods.references import LU
 from dynborrow.numerics import Array
 from dynborrow.priors import Prior
@@ -46,19 +46,9 @@ def within_gate(trial: Arms, control: Arms, gate: float) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DPP(Method):
+class DPP(Capped):
     """Each trial's weight is a cap, times a similarity, times a gate."""
 
-    weight: Amount = option(
-        None,
-        options.per_trial(options.share),
-        "The cap on the weight, for all trials or for each by name. Default 1.",
-    )
-    patients: Amount = option(
-        None,
-        options.per_trial(options.number(0)),
-        "The cap in patients instead, in all or for each trial.",
-    )
     per_control: float | None = option(
         None,
         options.number(0),
@@ -85,7 +75,6 @@ class DPP(Method):
 
     name = "dpp"
     title = "Dynamic power prior"
-    adaptive = True
 
     def _resolve(self, history: Arms) -> Self:
         caps = [cap for cap in (self.weight, self.patients, self.per_control) if cap is not None]
@@ -109,9 +98,9 @@ class DPP(Method):
             theta=self.theta or (0.5 if overlap else None),
         )
 
-    def caps(self, history: Arms, control: Arms | None = None) -> Array:
+    def caps_for(self, history: Arms, control: Arms | None) -> Array:
         if self.per_control is None or control is None:
-            return weights_for(history, self.weight, self.patients, self.name)
+            return self.caps(history)
         share = self.per_control * control.patients[0] / history.patients.sum()
         return np.full(len(history), min(share, 1.0))
 
@@ -139,7 +128,11 @@ class DPP(Method):
             else np.append(history.estimates - self.gate, history.estimates + self.gate)
         )
         return similarity.weighted_by_similarity(
-            history, initial, lambda control: self.caps(history, control), gated, lambda size: ends
+            history,
+            initial,
+            lambda control: self.caps_for(history, control),
+            gated,
+            lambda size: ends,
         )
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:

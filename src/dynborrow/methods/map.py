@@ -1,17 +1,24 @@
 """The meta-analytic predictive prior (Neuenschwander et al. 2010)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
+
+import numpy as np
 
 from dynborrow.distributions import Conjugate, Fixed, Heterogeneity, Normal
 from dynborrow.distributions.heterogeneity import read_heterogeneity
 from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError, suggest
 from dynborrow.methods import options
 from dynborrow.methods.base import Description, Method
 from dynborrow.methods.options import option
 from dynborrow.methods.references import NEUENSCHWANDER_2010
+from dynborrow.numerics import Array
 from dynborrow.priors import Prior
+from dynborrow.priors.meta_regression import MetaRegression
 from dynborrow.priors.predictive import Predictive
+from dynborrow.priors.student import StudentPredictive
 
 
 def spread_in_words(prior: Heterogeneity) -> str:
@@ -47,27 +54,120 @@ class Hierarchy(Method):
         tau, mean = self.hyperpriors(history)
         return replace(self, tau=tau, mean=mean)
 
+    def alternatives(self, history: Arms) -> dict[str, Method]:
+        return {
+            f"tau {other.words}": replace(self, tau=other)
+            for other in self.hyperpriors(history)[0].alternatives()
+        }
+
 
 @dataclass(frozen=True, kw_only=True)
 class MAP(Hierarchy):
     """Trials are exchangeable; the prior predicts one more."""
 
+    degrees: float | None = option(
+        None,
+        options.number(1, 100),
+        "Makes the distribution between trials Student's t, with these degrees of freedom.",
+    )
+    covariates: Mapping[str, float] | None = option(
+        None,
+        options.by_name(options.real),
+        "Up to three study-level columns to adjust for, each with the new trial's value.",
+    )
+    slope_sd: float | None = option(
+        None,
+        options.positive,
+        "The prior SD of each slope, for one SD of its covariate. Default: the scale of tau's "
+        "default prior.",
+    )
+
     name = "map"
     title = "Meta-analytic predictive prior"
 
+    def _resolve(self, history: Arms) -> Self:
+        resolved = super()._resolve(history)
+        if self.covariates is None:
+            if self.slope_sd:
+                raise InputError(
+                    f"'slope_sd' of {self.name} needs 'covariates'. Add them, or remove it."
+                )
+            return resolved
+        if self.degrees or len(self.covariates) > 3:
+            raise InputError(f"{self.name} takes at most three covariates, and then no 'degrees'.")
+        self._offsets(history)
+        return replace(
+            resolved, slope_sd=self.slope_sd or history.endpoint.default_tau(history).scale
+        )
+
+    def _offsets(self, history: Arms) -> Array:
+        """Each trial's covariates minus the new trial's, in SDs over the historical trials."""
+        columns = []
+        for name, new in (self.covariates or {}).items():
+            if name not in history.traits or not np.isfinite(history.traits[name]).all():
+                raise InputError(
+                    f"The covariate '{name}' of {self.name} needs a number for every trial. "
+                    f"{suggest(name, history.traits)}"
+                )
+            if np.ptp(history.traits[name]) == 0:
+                raise InputError(
+                    f"'{name}' is the same in every historical trial, so they say nothing of its "
+                    f"slope. Remove it from {self.name}."
+                )
+            columns.append((history.traits[name] - new) / history.traits[name].std(ddof=1))
+        return np.column_stack(columns)
+
+    def predictive(
+        self,
+        history: Arms,
+        initial: Conjugate,
+        new_trial: tuple[tuple[float, float], ...] = ((1.0, 1.0),),
+    ) -> Prior:
+        tau, mean = self.hyperpriors(history)
+        if self.degrees:
+            return StudentPredictive(history, initial, tau, mean, self.degrees)
+        if self.slope_sd:
+            return MetaRegression(
+                history,
+                initial,
+                tau,
+                mean,
+                new_trial,
+                offsets=self.slope_sd * self._offsets(history),
+            )
+        return Predictive(history, initial, tau, mean, new_trial)
+
     def _prior(self, history: Arms, initial: Conjugate) -> Prior:
-        return Predictive(history, initial, *self.hyperpriors(history))
+        return self.predictive(history, initial)
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         tau, mean = self.hyperpriors(history)
         words = (
             f"Lets the {history.endpoint.link_words} vary between trials about a common mean, with "
-            "standard deviation tau, and predicts the value in one more trial. The more the trials "
+            f"{'scale' if self.degrees else 'standard deviation'} tau, and predicts the value in "
+            "one more trial. The more the trials "
             f"differ, the less is borrowed. The mean has a {mean} prior, and tau "
             f"{spread_in_words(tau)}."
         )
+        trials = r"\operatorname{N}(\mu, \tau^2)"
+        if self.degrees:
+            words += (
+                f" Trials follow Student's t with {self.degrees:g} degrees of freedom, which "
+                "allows for outliers."
+            )
+            trials = rf"\mu + \tau \, t_{{{self.degrees:g}}}"
+        if self.covariates:
+            values = ", ".join(f"{name} = {value:g}" for name, value in self.covariates.items())
+            words += (
+                f" The mean is that at the new trial's {values}, and moves linearly with "
+                "each covariate z, measured in its SD over the historical trials."
+            )
+            trials = (
+                rf"\operatorname{{N}}(\mu + \beta (z_k - z), \tau^2), \quad \beta \sim "
+                rf"{Normal(0, self.slope_sd or 1).latex()}"
+            )
         formula = (
-            rf"{history.endpoint.link_latex}_k \sim \operatorname{{N}}(\mu, \tau^2), "
-            rf"\quad \mu \sim {mean.latex()}, \quad " + spread_formula(r"\tau", tau)
+            rf"{history.endpoint.link_latex}_k \sim {trials}, \quad \mu \sim {mean.latex()}, \quad "
+            + spread_formula(r"\tau", tau)
         )
         return Description(words, formula, (NEUENSCHWANDER_2010,))

@@ -7,15 +7,16 @@ from dynborrow.distributions import Conjugate, Mixture
 from dynborrow.distributions.families import NORMAL
 from dynborrow.endpoints import Arms
 from dynborrow.errors import InputError
-from dynborrow.methods.base import Description, Method
+from dynborrow.methods.base import Description
 from dynborrow.methods.options import option
 from dynborrow.methods.references import SCHMIDLI
+from dynborrow.methods.vague import WithVague
 from dynborrow.priors import Prior
 from dynborrow.priors.conjugate import MixturePrior, check_family
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stated(Method):
+class Stated(WithVague):
     """A mixture that was made elsewhere. The historical data only set the unit of its ESS."""
 
     components: Mixture | None = option(
@@ -38,9 +39,9 @@ class Stated(Method):
 
     def _resolve(self, history: Arms) -> Self:
         check_family(self.mixture.family, history, "The mixture")
-        return self
+        return self.with_vague(history)
 
-    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+    def _informative(self, history: Arms, initial: Conjugate) -> Prior:
         return MixturePrior(history, initial, self.mixture)
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
@@ -50,4 +51,5 @@ class Stated(Method):
             f"stated, not derived from the table of trials: {self.mixture}."
         )
         symbol = endpoint.link_latex if linked else r"\theta"
-        return Description(words, rf"{symbol} \sim {self.mixture.latex()}", (SCHMIDLI,))
+        plain = Description(words, rf"{symbol} \sim {self.mixture.latex()}", (SCHMIDLI,))
+        return self.describe_vague(plain, history)

@@ -1,6 +1,6 @@
 """Power priors with an independent prior on each weight: modified (normalised) and joint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dynborrow.distributions import Beta, Conjugate
 from dynborrow.endpoints import Arms
@@ -17,6 +17,14 @@ from dynborrow.priors.weight_laws import independent
 @dataclass(frozen=True, kw_only=True)
 class _IndependentWeights(Method):
     weight: Beta = option(Beta(1, 1), options.beta, "The prior of each trial's weight.")
+
+    def alternatives(self, history: Arms) -> dict[str, Method]:
+        others = (Beta(1, 1), Beta(0.5, 0.5), Beta(1, 3), Beta(3, 1))
+        return {
+            f"weights ~ {other}": replace(self, weight=other)
+            for other in others
+            if other != self.weight
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -42,6 +42,21 @@ positive = number(0, inclusive=False)
 real = number(-math.inf)
 
 
+def whole(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or value % 1:
+        raise InputError(f"Give a whole number of at least 0; got {value!r}.")
+    return math.floor(value)
+
+
+def pair(read_one: Reader) -> Reader:
+    def read(value: object) -> tuple[Any, Any]:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError(f"Give two numbers in brackets; got {value!r}.")
+        return read_one(value[0]), read_one(value[1])
+
+    return read
+
+
 def choice(*choices: str) -> Reader:
     def read(value: object) -> str:
         if not isinstance(value, str) or value not in choices:
@@ -62,18 +77,19 @@ def by_name(read_one: Reader) -> Reader:
     return read
 
 
-def per_trial(read_one: Reader) -> Reader:
+@dataclass(frozen=True)
+class PerTrial:
     """One value for all trials, or a mapping from each trial's name to its own."""
 
-    def read(value: object) -> Any:
+    read_one: Reader
+
+    def __call__(self, value: object) -> Any:
         if isinstance(value, list | tuple):
             raise InputError(
                 "A list would depend on the order of the rows. Name each trial, as in "
                 "{Trial A: 0.5, Trial B: 1}."
             )
-        return by_name(read_one)(value) if isinstance(value, Mapping) else read_one(value)
-
-    return read
+        return by_name(self.read_one)(value) if isinstance(value, Mapping) else self.read_one(value)
 
 
 def beta(value: object) -> Beta:

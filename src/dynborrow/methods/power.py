@@ -60,12 +60,12 @@ class Power(Method):
 
     weight: Amount = option(
         None,
-        options.per_trial(options.share),
+        options.PerTrial(options.share),
         "One weight from 0 to 1, or one for each trial by name. Default 0.5.",
     )
     patients: Amount = option(
         None,
-        options.per_trial(options.number(0)),
+        options.PerTrial(options.number(0)),
         "In place of the weight: how many patients to borrow, in all or from each trial.",
     )
 
@@ -93,3 +93,28 @@ class Power(Method):
         )
         cited = (IBRAHIM,) if self.patients is None else (IBRAHIM, WANG)
         return Description(words, power_formula(initial), cited)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capped(Method):
+    """The options of a power prior whose weights follow the data, up to a cap."""
+
+    weight: Amount = option(
+        None,
+        options.PerTrial(options.share),
+        "The cap on the weight, for all trials or for each by name. Default 1.",
+    )
+    patients: Amount = option(
+        None,
+        options.PerTrial(options.number(0)),
+        "The cap in patients instead, in all or for each trial.",
+    )
+
+    adaptive = True
+
+    def caps(self, history: Arms) -> Array:
+        return weights_for(history, self.weight, self.patients, self.name)
+
+    def _resolve(self, history: Arms) -> Self:
+        self.caps(history)
+        return replace(self, weight=1.0) if self.weight is None and self.patients is None else self

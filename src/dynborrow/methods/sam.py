@@ -13,6 +13,7 @@ from dynborrow.endpoints import Arms
 from dynborrow.errors import InputError
 from dynborrow.methods import options
 from dynborrow.methods.base import Description, Method
+from dynborrow.methods.logistic import important_drift
 from dynborrow.methods.map import MAP, Hierarchy
 from dynborrow.methods.mixture import Stated
 from dynborrow.methods.options import option
@@ -71,18 +72,17 @@ class SAM(Hierarchy):
             raise InputError(
                 "sam has 'components', so it fits no MAP prior. Remove 'tau' and 'mean'."
             )
-        if history.endpoint.percent and (self.difference or 0) >= 1:
-            raise InputError(
-                "The difference of sam is one in rates. Write 10 percentage points as 0.1."
-            )
         self._informative().resolve(history)
         vague = self.vague or default_vague(history)
         check_family(vague.family, history, "The vague component of sam")
         resolved = self if self.components else super()._resolve(history)
         return replace(resolved, difference=self._difference(history), vague=vague)
 
+    def alternatives(self, history: Arms) -> dict[str, Method]:
+        return {} if self.components else super().alternatives(history)
+
     def _difference(self, history: Arms) -> float:
-        return self.difference or history.endpoint.important_drift(history)
+        return important_drift(self.difference, history, self.name)
 
     def _prior(self, history: Arms, initial: Conjugate) -> Prior:
         informative = self._informative().prior(history, initial)

@@ -61,6 +61,10 @@ class Prior(ABC):
         """The expected sum of weight times patients for each result, if there are weights."""
         return None
 
+    def diagnostics(self) -> dict[str, float]:
+        """For a prior that samples: its seed, chains, draws and R-hat."""
+        return {}
+
     def components(self) -> tuple[Array, Array, Array] | None:
         """Weights, totals and sizes, if this is a mixture of the endpoint's conjugate family."""
         return None

@@ -81,11 +81,13 @@ class PowerPrior(Prior):
 
     #: Shape (batch, trials).
     weights: Array
+    #: What the likelihoods multiply, if that is not the initial prior.
+    start: Conjugate | None = None
 
     @cached_property
     def statistics(self) -> tuple[Array, Array]:
         """Total and size of each row's conjugate density."""
-        total, size = self.initial.canonical()
+        total, size = (self.start or self.initial).canonical()
         return total + self.weights @ self.history.total, size + self.weights @ self.history.size
 
     def log_density(self, x: Array) -> Array:
@@ -104,3 +106,15 @@ class PowerPrior(Prior):
 
     def borrowed(self, control: Arms | None = None) -> Array:
         return np.broadcast_to(self.weights @ self.history.patients, len(control) if control else 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InflatedPrior(PowerPrior):
+    """The posterior from the whole history, with both of its statistics times one weight."""
+
+    @cached_property
+    def statistics(self) -> tuple[Array, Array]:
+        (total, size), factor = self.initial.canonical(), self.weights[:, 0]
+        return factor * (total + self.history.total.sum()), factor * (
+            size + self.history.size.sum()
+        )

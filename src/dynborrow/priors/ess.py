@@ -35,7 +35,7 @@ class Ess:
         return Ess(self.measure, self.value, " ".join(note for note in (self.note, *notes) if note))
 
 
-def _elir(prior: Prior) -> Ess:
+def elir(prior: Prior) -> Ess:
     unit, parts = prior.history.unit, prior.components()
     if parts is None:
         return _central_elir(prior)
@@ -122,7 +122,7 @@ def _from_curvature(prior: Prior, measure: Callable[[Prior], Ess]) -> Ess:
 def prior_ess(prior: Prior, measure: str) -> Ess:
     """One of ``PRIOR_MEASURES`` (Neuenschwander et al. 2020; Morita et al. 2008)."""
     measures: dict[str, Callable[[], Ess]] = {
-        "elir": lambda: _from_curvature(prior, _elir),
+        "elir": lambda: _from_curvature(prior, elir),
         "morita": lambda: _from_curvature(prior, _morita),
         "moment": lambda: _moment(prior),
         "naive": lambda: _naive(prior),

@@ -1,7 +1,10 @@
-"""Nodes for the mean and the standard deviation of a hierarchical model over trials."""
+"""What priors with a standard deviation between trials share: its nodes and its posterior."""
 
-from dataclasses import dataclass
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,9 +12,10 @@ from dynborrow.distributions import Distribution, Heterogeneity
 from dynborrow.distributions.parameters import Point, Stretched
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
-from dynborrow.numerics.logs import LOG_ZERO, shares
-from dynborrow.numerics.panels import rule
+from dynborrow.numerics.logs import LOG_ZERO, log, log_sum, shares
+from dynborrow.numerics.panels import Landmarks, rule
 from dynborrow.numerics.table import Piecewise
+from dynborrow.priors.base import Prior
 
 
 @dataclass(frozen=True)
@@ -72,13 +76,13 @@ class TauRule:
         """tau, kept just above zero so that it can be the SD of a normal density."""
         return np.asarray(np.maximum(self.tau, 1e-4 * self.unit))
 
-    def distribution(self, log_posterior: Array, factor: float = 1.0) -> Distribution:
-        """The distribution of ``factor`` * tau, from the log mass of each node."""
+    def distribution(self, log_posterior: Array) -> Distribution:
+        """The distribution of tau, from the log mass of each node."""
         if self.tau.size == 1:
-            return Point(factor * self.tau[0])
+            return Point(self.tau[0])
         weights = rule(self.edges, self.tau.size // (self.edges.size - 1))[1]
         values = shares(np.maximum(log_posterior, LOG_ZERO)).reshape(weights.shape) / weights
-        return Stretched(Piecewise(self.edges, values[:, None]), factor * self.unit)
+        return Stretched(Piecewise(self.edges, values[:, None]), self.unit)
 
 
 def mean_knots(history: Arms, reach: float, step: float) -> Array:
@@ -89,3 +93,54 @@ def mean_knots(history: Arms, reach: float, step: float) -> Array:
     v = np.arange(0, near + step, step)
     v = np.append(v, np.arange(v[-1], np.arcsinh(reach / error) + 2 * step, 2 * step)[1:])
     return np.asarray(centre + error * np.sinh(np.append(-v[:0:-1], v)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hierarchical(Prior):
+    """A prior that is a sum over the nodes of one standard deviation."""
+
+    tau: Heterogeneity
+    _: KW_ONLY
+    scatter: float = 0.0
+    fineness: Fineness = FINE
+
+    #: What the standard deviation is called in results.
+    parameter: ClassVar[str] = "tau"
+
+    @abstractmethod
+    def joint(self, x: Array) -> Array:
+        """The normalised log density times each node's probability, shape (nodes, points)."""
+
+    @cached_property
+    def rule(self) -> TauRule:
+        scatter = max(self.scatter, scatter_of(self.history))
+        return TauRule.of(self.tau, self.history, scatter, self.fineness.tau_order)
+
+    def log_density(self, x: Array) -> Array:
+        return log_sum(self.joint(x), axis=0)[None]
+
+    def landmarks(self) -> Landmarks:
+        centre, error = self.history.pooled().linked()
+        spread = np.hypot(error, self.tau.quantile(np.array([0.1, 0.9])))
+        return Landmarks(np.repeat(centre, 2), spread)
+
+    def refined(self, control: Arms) -> Prior:
+        scatter = scatter_of(self.history, control)
+        needed, present = (
+            self.tau.breaks(s) for s in (scatter, max(self.scatter, scatter_of(self.history)))
+        )
+        enough = needed.size <= present.size and (
+            needed[-1] <= present[-1] or present[-1] > 1e6 * scatter
+        )
+        return self if enough else replace(self, scatter=scatter)
+
+    def variants(self) -> list[Prior]:
+        return [replace(self, fineness=ROUGH)]
+
+    def log_tau_posterior(self, control: Arms | None) -> Array:
+        table = self.update(control)
+        joint = self.joint(table.nodes)
+        return log_sum(joint - log_sum(joint, axis=0) + log(table.masses[0]))
+
+    def borrowing(self, control: Arms | None = None) -> dict[str, Distribution]:
+        return {self.parameter: self.rule.distribution(self.log_tau_posterior(control))}

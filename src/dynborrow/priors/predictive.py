@@ -5,39 +5,27 @@ interpolated in the mean, and convolved with N(0, tau^2) to predict a new trial.
 gives the prior. Each step works in logs, so the tails keep their relative accuracy.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dynborrow.distributions import Distribution, Heterogeneity, Normal
+from dynborrow.distributions import Normal
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
-from dynborrow.numerics.logs import log, log_sum
-from dynborrow.numerics.panels import Landmarks
+from dynborrow.numerics.logs import log_sum
 from dynborrow.numerics.smoothing import smooth
 from dynborrow.numerics.splines import Splines
-from dynborrow.priors.base import Prior
-from dynborrow.priors.hierarchy import FINE, ROUGH, Fineness, TauRule, mean_knots, scatter_of
+from dynborrow.priors.hierarchy import Hierarchical, mean_knots, scatter_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hierarchical(Prior):
-    """A prior that is a sum over the nodes of one standard deviation."""
+class Predictive(Hierarchical):
+    """Trials are normal about the mean, with standard deviation tau."""
 
-    tau: Heterogeneity
     mean: Normal
-    scatter: float = 0.0
-    fineness: Fineness = FINE
-
-    def joint(self, x: Array) -> Array:
-        """The normalised log density times each node's probability, shape (nodes, points)."""
-        raise NotImplementedError
-
-    @cached_property
-    def rule(self) -> TauRule:
-        scatter = max(self.scatter, scatter_of(self.history))
-        return TauRule.of(self.tau, self.history, scatter, self.fineness.tau_order)
+    #: The new trial is a mixture of normals: each has a weight, and a multiple of tau as its SD.
+    new_trial: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
 
     @cached_property
     def knots(self) -> Array:
@@ -45,46 +33,8 @@ class Hierarchical(Prior):
         reach = 30 * self.mean.sd + offset + scatter_of(self.history)
         return mean_knots(self.history, reach, self.fineness.knot_step)
 
-    def log_density(self, x: Array) -> Array:
-        return log_sum(self.joint(x), axis=0)[None]
-
-    def landmarks(self) -> Landmarks:
-        centre, error = self.history.pooled().linked()
-        spread = np.hypot(error, self.tau.quantile(np.array([0.1, 0.9])))
-        return Landmarks(np.repeat(centre, 2), spread)
-
-    def refined(self, control: Arms) -> Prior:
-        scatter = scatter_of(self.history, control)
-        needed, present = (
-            self.tau.breaks(s) for s in (scatter, max(self.scatter, scatter_of(self.history)))
-        )
-        enough = needed.size <= present.size and (
-            needed[-1] <= present[-1] or present[-1] > 1e6 * scatter
-        )
-        return self if enough else replace(self, scatter=scatter)
-
-    def variants(self) -> list[Prior]:
-        return [replace(self, fineness=ROUGH)]
-
-    def log_tau_posterior(self, control: Arms | None) -> Array:
-        table = self.update(control)
-        joint = self.joint(table.nodes)
-        return log_sum(joint - log_sum(joint, axis=0) + log(table.masses[0]))
-
-    def borrowing(self, control: Arms | None = None) -> dict[str, Distribution]:
-        return {"tau": self.rule.distribution(self.log_tau_posterior(control))}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Predictive(Hierarchical):
-    """Trials are normal about the mean, with standard deviation tau."""
-
-    #: The new trial is a mixture of normals: each has a weight, and a multiple of tau as its SD.
-    new_trial: tuple[tuple[float, float], ...] = ((1.0, 1.0),)
-
-    @cached_property
-    def _means(self) -> Splines:
-        """log p(mean, tau | history) with each node's weight included, as functions of the mean."""
+    def log_likelihood(self) -> tuple[Array, Array]:
+        """Of the history, at each tau and knot; and its derivative in the mean."""
         history, sd = self.history, self.rule.sd[:, None]
         arms, repeats = np.unique(
             np.array([history.total, history.size]), axis=1, return_counts=True
@@ -92,6 +42,12 @@ class Predictive(Hierarchical):
         total, size = arms[..., None, None]
         terms = history.family.smoothed(total, size, self.knots, sd, self.fineness.smoothing_order)
         values, slopes = (np.tensordot(repeats.astype(float), term, 1) for term in terms)
+        return values, slopes
+
+    @cached_property
+    def _means(self) -> Splines:
+        """log p(mean, tau | history), with each node's weight, as functions of the mean."""
+        values, slopes = self.log_likelihood()
         score = (self.knots - self.mean.mean) / self.mean.sd
         values, slopes = values - score**2 / 2, slopes - score / self.mean.sd
         values += self.rule.log_weights[:, None] - values.max()

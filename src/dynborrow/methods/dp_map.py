@@ -1,0 +1,60 @@
+"""The semiparametric MAP prior (Hupf et al. 2021)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from dynborrow.distributions import Conjugate, Fixed
+from dynborrow.endpoints import Arms
+from dynborrow.errors import InputError
+from dynborrow.methods import options
+from dynborrow.methods.base import Description
+from dynborrow.methods.map import Hierarchy
+from dynborrow.methods.options import option
+from dynborrow.methods.references import HUPF
+from dynborrow.priors import Prior
+from dynborrow.priors.dirichlet import DirichletPredictive
+
+
+@dataclass(frozen=True, kw_only=True)
+class DPMAP(Hierarchy):
+    """Each trial has its own SD about the mean, and a Dirichlet process clusters the SDs."""
+
+    concentration: float = option(
+        1.0, options.positive, "The process's concentration. Near 0 it is the MAP prior."
+    )
+    seed: int = option(1, options.whole, "The sampler's seed.")
+
+    name = "dp-map"
+    title = "Dirichlet process MAP prior"
+
+    def _resolve(self, history: Arms) -> Self:
+        if isinstance(self.tau, Fixed):
+            raise InputError(
+                "With a fixed tau every trial has the same SD, so dp-map is map. Use that, or "
+                "give tau a prior."
+            )
+        return super()._resolve(history)
+
+    def _prior(self, history: Arms, initial: Conjugate) -> Prior:
+        return DirichletPredictive(
+            history, initial, *self.hyperpriors(history), self.concentration, self.seed
+        )
+
+    def _describe(self, history: Arms, initial: Conjugate) -> Description:
+        tau, mean = self.hyperpriors(history)
+        words = (
+            f"Like the MAP prior, but each trial's {history.endpoint.link_words} has its own SD "
+            "about the common mean. "
+            f"The SDs come from a Dirichlet process with concentration {self.concentration:g} "
+            "and base distribution "
+            f"{tau}, so an outlying trial need not widen the prediction for the rest. The mean "
+            f"has a {mean} prior. "
+            f"The clustering is sampled, with seed {self.seed}."
+        )
+        formula = (
+            rf"{history.endpoint.link_latex}_k \sim \operatorname{{N}}(\mu, \tau_k^2), \quad "
+            r"\tau_k \sim G, \quad "
+            rf"G \sim \operatorname{{DP}}({self.concentration:g}, {tau.latex()}), \quad \mu \sim "
+            rf"{mean.latex()}"
+        )
+        return Description(words, formula, (HUPF,))

@@ -1,0 +1,117 @@
+"""Hierarchical priors whose posterior for the mean is not log-concave, but has heavy tails.
+
+Such a prior is a sum over standard deviations s of a density of the mean, convolved with N(0, s²).
+The densities are held on panels. A kernel that the panels resolve is summed over their nodes. A
+narrower one sees only a smooth stretch of the density, and takes a Gauss-Hermite rule.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import hermite_e, legendre
+
+from dynborrow.distributions import Normal
+from dynborrow.endpoints import Arms
+from dynborrow.numerics import Array
+from dynborrow.numerics.logs import LOG_ZERO, log_sum
+from dynborrow.numerics.panels import Landmarks, rule, to_coefficients
+from dynborrow.priors.hierarchy import Hierarchical
+
+_ORDER = 8
+_FLOOR = -600.0
+
+
+@dataclass(frozen=True, eq=False)
+class MeanGrid:
+    edges: Array
+
+    @classmethod
+    def around(cls, peaks: Landmarks, reach: float, step: float) -> "MeanGrid":
+        """Panels about as wide as ``step`` times their distance from the nearest possible peak."""
+        edges = [float(peaks.centres.min() - reach)]
+        while edges[-1] < peaks.centres.max() + reach:
+            edges.append(
+                edges[-1] + step * np.hypot(edges[-1] - peaks.centres, 2 * peaks.scales).min()
+            )
+        return cls(np.array(edges))
+
+    @cached_property
+    def nodes(self) -> Array:
+        return rule(self.edges, _ORDER)[0].ravel()
+
+    @cached_property
+    def log_widths(self) -> Array:
+        return np.asarray(np.log(rule(self.edges, _ORDER)[1].ravel()))
+
+    def _panel(self, x: Array) -> Array:
+        return np.searchsorted(self.edges[1:-1], x)
+
+    def convolve(self, logs: Array, sd: Array, x: Array) -> Array:
+        """``logs`` has a density on the nodes for each of ``sd``. Shape (sds, points)."""
+        inside = (x > self.edges[0]) & (x < self.edges[-1])
+        width = np.diff(self.edges)[self._panel(x)] * inside
+        scores, weights = hermite_e.hermegauss(14)
+        squared = (x[:, None] - self.nodes) ** 2 / 2
+        result = np.empty((sd.size, x.size))
+        for row, (density, s) in enumerate(zip(logs, sd, strict=True)):
+            wide = s > 0.28 * width
+            result[row, wide] = log_sum(density + self.log_widths - squared[wide] / s**2) - np.log(
+                s
+            )
+            if not wide.all():
+                result[row, ~wide] = log_sum(
+                    self._interpolate(density, x[~wide, None] + s * scores) + np.log(weights)
+                )
+        return np.asarray(result - np.log(2 * np.pi) / 2)
+
+    def _interpolate(self, logs: Array, x: Array) -> Array:
+        values = np.maximum(logs, logs.max() + _FLOOR).reshape(-1, _ORDER)
+        panel = self._panel(x)
+        place = np.clip(2 * (x - self.edges[panel]) / np.diff(self.edges)[panel] - 1, -1, 1)
+        found = legendre.legval(place, (values @ to_coefficients(_ORDER)).T[:, panel], tensor=False)
+        # Across a cliff the polynomial can overshoot. Where it is that low, the density is lost.
+        found = np.minimum(found, values.max(axis=1)[panel] + 1)
+        return np.where(found > logs.max() + _FLOOR + 1, found, LOG_ZERO)
+
+    def likelihoods(self, arms: Arms, sd: Array, order: int) -> Array:
+        """Each arm's log likelihood given the SD and the mean: shape (arms, sds, nodes)."""
+        total, size = arms.total[:, None, None], arms.size[:, None, None]
+        return arms.family.smoothed(total, size, self.nodes, sd[:, None], order)[0]
+
+    def evidence(self, control: Arms, sd: Array) -> Array:
+        """As ``likelihoods`` for one current arm, but never sharper than the nodes can resolve."""
+        sd = np.hypot(sd[:, None], np.diff(self.edges).repeat(_ORDER) / 20)
+        if control.endpoint.degrees(control.patients) is None:
+            return control.family.smoothed(control.total, control.size, self.nodes, sd)[0]
+        return control.log_evidence((self.nodes / sd**2).ravel(), sd.ravel() ** -2.0).reshape(
+            sd.shape
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gridded(Hierarchical):
+    @property
+    @abstractmethod
+    def grid(self) -> MeanGrid: ...
+
+    @property
+    @abstractmethod
+    def densities(self) -> tuple[Array, Array]:
+        """The new trial's SDs; and the log density of each SD and mean, up to a constant."""
+
+    def trial_grid(self, mean: Normal) -> MeanGrid:
+        """For a mean that may settle on any cluster of trials, with the rest as outliers."""
+        estimates, errors = self.history.linked()
+        count = len(estimates)
+        neighbours = np.sort(np.abs(estimates - estimates[:, None]), axis=1)[:, count // 3]
+        peaks = Landmarks(
+            np.append(estimates, mean.mean),
+            np.append(np.hypot(errors, neighbours / 3) / np.sqrt(count), mean.sd),
+        )
+        return MeanGrid.around(peaks, 8 * mean.sd, 2.5 * self.fineness.knot_step)
+
+    def joint(self, x: Array) -> Array:
+        sd, logs = self.densities
+        return self.grid.convolve(logs - log_sum((logs + self.grid.log_widths).ravel()), sd, x)
