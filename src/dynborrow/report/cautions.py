@@ -9,11 +9,19 @@ _COARSE = 0.01
 
 
 def cautions(findings: Findings) -> list[Text]:
+    found = data_cautions(findings)
+    if not findings.study.planned:
+        found += [_conflict(findings), _close(findings), _coarse(findings)]
+    return [caution for caution in found if caution]
+
+
+def data_cautions(findings: Findings) -> list[Text]:
+    """Those that hold for summary and patient-level data alike."""
     found: list[Text] = []
     if findings.study.settings["synthetic"]:
         found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
     if not findings.study.planned:
-        found += [_no_controls(findings), _conflict(findings), _close(findings), _coarse(findings)]
+        found.append(_no_controls(findings))
     return [caution for caution in found if caution]
 
 

@@ -3,6 +3,8 @@
 from dynborrow.document.sheets import Sheet
 from dynborrow.report.borrowing import borrowing_of
 from dynborrow.report.data import data_sheet
+from dynborrow.report.design.evaluation import Evaluation
+from dynborrow.report.design.tables import design_sheets
 from dynborrow.report.findings import Findings
 from dynborrow.report.units import Summary
 
@@ -37,6 +39,8 @@ def sheets(findings: Findings) -> dict[str, Sheet]:
         tables |= {"effect": _effects(findings), "arms": _arms(findings)}
     if findings.control:
         tables["conflict"] = _conflicts(findings)
+    if evaluation := Evaluation.of(findings):
+        tables |= design_sheets(evaluation)
     return tables
 
 
