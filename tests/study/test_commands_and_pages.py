@@ -4,11 +4,10 @@ import csv
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from as_user import dynborrow
 from study_files import TABLE, write
 
 from dynborrow.errors import InputError
@@ -29,11 +28,6 @@ def page(name):
 
 def blocks(name, language):
     return re.findall(rf"```{language}\n(.*?)```", page(name), flags=re.S)
-
-
-def dynborrow(*words, cwd):
-    command = [sys.executable, "-m", "dynborrow", *words]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
 
 
 @pytest.mark.parametrize("name", examples())
@@ -82,19 +76,18 @@ def test_init_never_overwrites(tmp_path):
 
 def test_check_exits_with_2_and_one_paragraph(tmp_path):
     write(tmp_path, TABLE.replace("358", "458"))
-    done = dynborrow("check", "study.yaml", cwd=tmp_path)
-    assert (done.returncode, done.stdout) == (2, "")
+    done = dynborrow("check", "study.yaml", cwd=tmp_path, status=2)
+    assert done.stdout == ""
     assert re.fullmatch(r"Error: t\.csv, row 3, column 'events': .*\n", done.stderr)
 
 
 def test_the_tutorial(tmp_path):
     init, check, run = (shlex.split(block)[1:] for block in blocks("tutorial", "sh"))
-    assert dynborrow(*init, cwd=tmp_path).returncode == 0
+    dynborrow(*init, cwd=tmp_path)
     for name, language in (("trials.csv", "csv"), ("study.yaml", "yaml")):
         (tmp_path / "mytrial" / name).write_text(blocks("tutorial", language)[0], encoding="utf-8")
     assert blocks("tutorial", "text")[0] in dynborrow(*check, cwd=tmp_path).stdout
-    done = dynborrow(*run, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+    dynborrow(*run, cwd=tmp_path)
     results = tmp_path / "mytrial" / "results"
     for name in ("report.html", "report.pdf", "figures", "manifest.json"):
         assert (results / name).exists()

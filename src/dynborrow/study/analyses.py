@@ -1,12 +1,16 @@
 """Checks the analyses that a study asks for, with the code that will later run them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
+from typing import Any
 
 from dynborrow.endpoints import ENDPOINTS, Arms
+from dynborrow.errors import InputError
 from dynborrow.methods import METHODS, build_method
+from dynborrow.methods.baselines import Current
+from dynborrow.priors import Prior
 from dynborrow.priors.conjugate import check_family
-from dynborrow.study import engine
+from dynborrow.study import engine, limits
 from dynborrow.study.model import StudyFile
 from dynborrow.study.names import folded
 from dynborrow.study.problems import Problems, quoted
@@ -72,25 +76,38 @@ def checked_summary_study(study: Study, file: YamlFile, problems: Problems) -> S
         histories.append(engine.history(study, "treatment"))
     for i, spec in enumerate(study.methods):
         with problems.at(file.place("methods", i)):
-            _check_method(study, spec, histories, problems, file.place("methods", i))
+            _check_method(study, spec, histories)
     with problems.at(file.place("initial_prior")):
         initial = engine.initial_prior(study)
         check_family(initial.family, histories[0], "the initial prior", link_normal=False)
-        return replace(study, settings=study.settings | {"initial_prior": initial.spec()})
+        study = replace(study, settings=study.settings | {"initial_prior": initial.spec()})
+        if study.settings["design"]:
+            with problems.at(file.place("design")):
+                _check_design(study.settings, [Current().prior(h, initial) for h in histories])
     return study
 
 
-def _check_method(
-    study: Study, spec: MethodSpec, histories: Sequence[Arms], problems: Problems, place: str
-) -> None:
+def _check_design(settings: Mapping[str, Any], priors: Sequence[Prior]) -> None:
+    """Whether a design makes sense does not depend on the method, so the plainest one serves."""
+    from dynborrow.design.plan import Plan
+
+    design = settings["design"]
+    if len(design["control"] or [None]) * len(design["effect"]) > limits.DESIGN_SCENARIOS:
+        raise InputError(
+            f"the design has more than {limits.DESIGN_SCENARIOS:,} pairs of a control value and "
+            "an effect, which is the limit. Give fewer values."
+        )
+    Plan.read(design, priors[0], settings["success"], settings["effect"], *priors[1:])
+
+
+def _check_method(study: Study, spec: MethodSpec, histories: Sequence[Arms]) -> None:
     method = build_method(spec.name, spec.options)
     for arms in histories:
         method.resolve(arms)
     design = study.settings["design"]
     single_arm = study.current("treatment") and not study.current("control")
     if method.adaptive and (single_arm or (design and design["n_control"] == 0)):
-        problems.add(
-            place,
+        raise InputError(
             f"{spec.name} compares the history with the new controls, and this trial has none. "
-            "Use a method that does not, such as map, robust-map or power.",
+            "Use a method that does not, such as map, robust-map or power."
         )

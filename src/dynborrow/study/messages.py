@@ -17,9 +17,9 @@ _EXPECTED = {
     "finite": "a finite number",
     "bool": "true or false",
     "string": "text",
-    "list": "a list, as in [a, b]",
-    "dict": "keys with values, as in {key: value}",
-    "model": "keys with values, as in {key: value}",
+    "list": "a list such as [a, b]",
+    "dict": "a mapping such as {key: value}",
+    "model": "a mapping such as {key: value}",
 }
 _BOUNDS = {
     "greater_than": "above",
@@ -119,7 +119,7 @@ def _unknown_key(key: Key, model: type[BaseModel], root: type[BaseModel]) -> str
 
 
 def _wrong_shape(message: str) -> bool:
-    return "a list stands" in message or "keys stand" in message
+    return bool(re.search("is needed, not (a list|keys)", message))
 
 
 def _fault(detail: ErrorDetails) -> str:
@@ -138,14 +138,14 @@ def _fault(detail: ErrorDetails) -> str:
     if kind in ("too_short", "string_too_short"):
         return "too little is given. Fill it in, or leave the key out."
     if expected := _EXPECTED.get(kind.partition("_")[0]):
-        return f"{_described(given)} where it needs {expected}.{_typing_hint(given, expected)}"
+        return f"{expected} is needed, not {_described(given)}.{_typing_hint(given, expected)}"
     return f"{quoted(given)} is not valid: {detail['msg']}."
 
 
 def _described(given: Any) -> str:
     if isinstance(given, dict | list):
-        return "keys stand" if isinstance(given, dict) else "a list stands"
-    return "nothing stands" if given is None else f"{quoted(given)} stands"
+        return "keys with values" if isinstance(given, dict) else "a list"
+    return "nothing" if given is None else quoted(given)
 
 
 def _typing_hint(given: Any, expected: str) -> str:

@@ -21,12 +21,14 @@ _ROLES = {
 def overview(study: Study) -> str:
     reasons = {arm.study: arm.reason for arm in study.arms if arm.role == "excluded"}
     methods = [_method(spec, primary=i == 0) for i, spec in enumerate(study.methods)]
+    design = study.settings["design"] or {}
     blocks = [
         [study.title, *_facts(study)],
         _arms_table(study),
         _list("Excluded", [f"{name}: {why or 'no reason given'}" for name, why in reasons.items()]),
         _list("Covariates", _covariates(study)),
         _list("Methods", methods),
+        _list("Design", [f"{key}: {as_typed(v)}" for key, v in design.items() if v is not None]),
         _list("Inferred while reading", study.notes),
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
@@ -40,7 +42,7 @@ def _facts(study: Study) -> list[str]:
         "current": settings["current"] or "none: the trial is planned",
         **{
             key: as_typed(settings[key])
-            for key in ("effect", "initial_prior", "success", "design")
+            for key in ("effect", "initial_prior", "success")
             if settings[key]
         },
     }
