@@ -8,6 +8,7 @@ def study_results(wildcards):
     return {
         "fits": per_method(wildcards.study, "fits"),
         "ess": per_method(wildcards.study, "ess"),
+        **design_results(wildcards.study),
     }
 
 

@@ -15,7 +15,9 @@ def records(job: Job, name: str) -> list[Record]:
 
 
 def summary_report(job: Job, study: Study) -> Report:
-    return compose(study, records(job, "fits"), records(job, "ess"))
+    lists = (records(job, name) for name in ("fits", "ess", "designs"))
+    single = {name: next(iter(records(job, name)), None) for name in ("baseline",)}
+    return compose(study, *lists, **single)
 
 
 def patient_report(job: Job, study: Study) -> Report:

@@ -10,6 +10,7 @@ from dynborrow.document.html import write_html
 from dynborrow.document.layout import figure_file
 from dynborrow.document.text import plain
 from dynborrow.report.study import compose
+from dynborrow.results.design import BASELINE, design_record
 from dynborrow.results.ess import ess_record
 from dynborrow.results.fit import fit_record
 from dynborrow.study.load import load_study
@@ -25,7 +26,10 @@ HOVON = [
 def build(path):
     study = load_study(path)
     fits, ess = ([job(study, spec) for spec in study.methods] for job in (fit_record, ess_record))
-    return compose(study, fits, ess)
+    designs, baseline = [], None
+    if settings := study.settings["design"]:
+        *designs, baseline = (design_record(study, m, settings) for m in (*study.methods, BASELINE))
+    return compose(study, fits, ess, designs, baseline)
 
 
 def report_of(folder, rows, columns="study,arm,n,events", **keys):

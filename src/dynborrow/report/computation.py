@@ -42,6 +42,8 @@ def cited(findings: Findings) -> list[str]:
         sources |= {references.MALEC, references.WIESENFARTH}
     if findings.control and findings.borrowers:
         sources.add(references.EVANS)
+    if findings.baseline:
+        sources |= {references.LU, references.MALEC, references.VIELE}
     return sorted(re.sub(r"(\d)-(\d)", r"\1–\2", source) for source in sources)
 
 

@@ -69,6 +69,7 @@ class Findings:
     methods: Sequence[Fitted]
     baseline: Record | None = None
     sensitivity: Record | None = None
+    simulation: Record | None = None
 
     @property
     def primary(self) -> Fitted:

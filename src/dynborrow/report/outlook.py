@@ -7,6 +7,8 @@ from dynborrow.document.numbers import number
 from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, capitalised, prose
 from dynborrow.report import pictures
+from dynborrow.report.design.evaluation import Evaluation
+from dynborrow.report.design.overview import design_headlines, design_sentence
 from dynborrow.report.findings import Findings
 
 
@@ -26,7 +28,11 @@ def with_outlook(document: Document, findings: Findings) -> Document:
         ),
     ]
     answer = [_expectation(findings), _worth(findings)]
-    answer.append("The new trial has no results yet, so there is no effect and no decision.")
+    if evaluation := Evaluation.of(findings):
+        answer.append(design_sentence(evaluation, f"With {evaluation.size}"))
+        headlines += design_headlines(evaluation)
+    else:
+        answer.append("The new trial has no results yet, so there is no effect and no decision.")
     return replace(document, answer=answer, headlines=headlines, opening=[_figure(findings)])
 
 

@@ -14,6 +14,7 @@ from dynborrow.report.cautions import cautions
 from dynborrow.report.computation import cited, computation_appendix
 from dynborrow.report.conflict import conflict_chapter
 from dynborrow.report.data import data_chapter
+from dynborrow.report.design.chapter import design_chapter
 from dynborrow.report.effect import effect_chapter
 from dynborrow.report.findings import Findings, Fitted
 from dynborrow.report.outlook import with_outlook
@@ -33,6 +34,7 @@ CHAPTERS = (
     borrowing_chapter,
     worth_chapter,
     conflict_chapter,
+    design_chapter,
 )
 
 
@@ -51,10 +53,11 @@ def compose(
     designs: Sequence[Record] = (),
     baseline: Record | None = None,
     sensitivity: Record | None = None,
+    simulation: Record | None = None,
 ) -> Report:
     """Each list has a record for each method, in the study file's order."""
     methods = [Fitted(i, *records) for i, records in enumerate(zip_longest(fits, ess, designs))]
-    findings = Findings(study, methods, baseline, sensitivity)
+    findings = Findings(study, methods, baseline, sensitivity, simulation)
     document = Document(
         study.title,
         [section for chapter in CHAPTERS if (section := chapter(findings))],

@@ -69,7 +69,7 @@ def draw_panels(plot: Panels) -> Figure:
 def _gutter(axis: Axis, labelled: bool) -> float:
     """The room left of a panel for its ticks, and for its label if it has its own."""
     if axis.names:
-        ticks = max(map(style.text_width, axis.names)) + 8
+        ticks = min(max(map(style.text_width, axis.names)), WIDTH / 3) + 8
     else:
         ticks = 8.0 if axis.ticks is not None and not axis.ticks else 31.0
     return ticks + (LINE + 2 if labelled else 0)

@@ -108,7 +108,7 @@ def set_axis(axes: Axes, which: Literal["x", "y"], axis: Axis, length: float) ->
     axes.autoscale_view()
     axes.set(**{f"{which}lim": axis.limits})
     scale.set_minor_locator(NullLocator())
-    most = max(int(length / (36 if which == "x" else 24)), 3)
+    most = max(int(length / (36 if which == "x" else 20)), 3)
     if axis.ticks is not None:
         scale.set_ticks(axis.ticks)
         axes.spines["left"].set_visible(which == "x" or len(axis.ticks) > 0)
@@ -118,7 +118,8 @@ def set_axis(axes: Axes, which: Literal["x", "y"], axis: Axis, length: float) ->
     else:
         scale.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
     if axis.names:
-        scale.set_ticklabels([printable(name) for name in axis.names])
+        room = length / len(axis.names) - 3 if which == "x" else WIDTH / 3
+        scale.set_ticklabels(["".join(wrapped(name, room, 1)) for name in axis.names])
     else:
         scale.set_major_formatter(_Ticks(axis.log))
 

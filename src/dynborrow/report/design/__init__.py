@@ -1,0 +1,1 @@
+"""The chapter on the planned trial's operating characteristics: one section a file."""

@@ -1,0 +1,32 @@
+"""Puts the design chapter together."""
+
+from dynborrow.document.model import Section
+from dynborrow.report.design.boundary import boundary_section
+from dynborrow.report.design.calibration import calibration_section
+from dynborrow.report.design.curves import curves_section
+from dynborrow.report.design.evaluation import Evaluation
+from dynborrow.report.design.influence import influence_section
+from dynborrow.report.design.overview import beliefs_section, overview
+from dynborrow.report.design.scenarios import scenarios_section
+from dynborrow.report.design.search import search_section
+from dynborrow.report.design.simulation import simulation_section
+from dynborrow.report.findings import Findings
+
+SECTIONS = (
+    curves_section,
+    scenarios_section,
+    influence_section,
+    beliefs_section,
+    calibration_section,
+    search_section,
+    boundary_section,
+    simulation_section,
+)
+
+
+def design_chapter(findings: Findings) -> Section | None:
+    evaluation = Evaluation.of(findings)
+    if evaluation is None:
+        return None
+    sections = [section for build in SECTIONS if (section := build(evaluation))]
+    return Section("The design and its error rates", [*overview(evaluation), *sections], "design")

@@ -1,0 +1,141 @@
+"""Operating characteristics as curves over the drift between old and new controls."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dynborrow.document.model import Block, Figure, Paragraph, Section
+from dynborrow.document.plots import Axis, Curve, Layer, Panel, Panels, Points, Rule, Shade, Style
+from dynborrow.document.text import Text, prose, sentences
+from dynborrow.report.design.evaluation import Evaluation, error_rate
+
+_SOURCE = "tables/drift.csv"
+_THIN = Style("#999999", width=0.7)
+_HISTORY = Style("#1a1a1a", "dotted", width=0.9)
+
+
+def curves_section(evaluation: Evaluation) -> Section:
+    figures = [_decisions(evaluation), _estimation(evaluation)]
+    blocks: list[Block] = [Paragraph(_text(evaluation)), *figures]
+    two_arms = evaluation.findings.endpoint.two_arms
+    return Section("If the controls have drifted" if two_arms else "Over the true effect", blocks)
+
+
+def _text(evaluation: Evaluation) -> Text:
+    findings, worst, alone = (
+        evaluation.findings,
+        evaluation.primary.worst,
+        evaluation.baseline.worst,
+    )
+    if not (worst and alone):
+        return prose(
+            "[figure:drift] and [figure:drift-estimation] follow the design as the true {noun} "
+            "moves away from the historical one.",
+            noun=findings.effect.noun,
+        )
+    spot = evaluation.sweet_spot(evaluation.primary)
+    gain = "It is nowhere better than no borrowing on every count at once."
+    if spot:
+        gain = (
+            f"It gains without loss for a true {findings.parameter.noun} {evaluation.span(spot)}."
+        )
+    return sentences(
+        prose(
+            "The new trial's true {noun} may differ from the historical {centre}. [figure:drift] "
+            "and [figure:drift-estimation] show what follows.",
+            noun=findings.parameter.noun,
+            centre=evaluation.control(evaluation.trial["centre"]),
+        ),
+        f"Over this range the primary method's type I error is at most "
+        f"{error_rate(worst.type_one_error)}, against {error_rate(alone.type_one_error)} without "
+        f"borrowing. {gain}"
+        if evaluation.primary.borrows
+        else "",
+    )
+
+
+def _axis(evaluation: Evaluation) -> Axis:
+    findings = evaluation.findings
+    if findings.endpoint.two_arms:
+        return Axis(f"True {findings.parameter.in_units}")
+    return Axis(f"True {findings.effect.in_units}", log=findings.measure.ratio)
+
+
+def _panel(
+    evaluation: Evaluation,
+    title: str,
+    name: str,
+    effect: float,
+    factor: float = 1.0,
+    marks: Sequence[Layer] = (),
+) -> Panel:
+    """For an estimate, the one curve runs over the true effect, and `effect` is not used."""
+    findings, centre = evaluation.findings, evaluation.trial["centre"]
+    layers: list[Layer] = []
+    for method in evaluation.drawn:
+        curves = method.curves
+        x, y = curves.effect, getattr(curves, name) * factor
+        if findings.endpoint.two_arms:
+            x, y = curves.control[x == effect] * findings.parameter.factor, y[x == effect]
+        layers.append(Curve(x, y, method.label, method.style))
+    if findings.endpoint.two_arms:
+        history = centre * findings.parameter.factor
+    else:
+        history = float(findings.measure.from_working(np.array(centre)))
+    return Panel(
+        [*layers, Rule(x=history, label="Historical estimate", style=_HISTORY), *marks], title
+    )
+
+
+def _decisions(evaluation: Evaluation) -> Figure:
+    trial, worst, parameter = (
+        evaluation.trial,
+        evaluation.primary.worst,
+        evaluation.findings.parameter,
+    )
+    if worst is None:
+        panels = [
+            _panel(
+                evaluation,
+                "",
+                "success",
+                trial["null"],
+                marks=[Rule(x=trial["null"], label="Margin")],
+            )
+        ]
+        caption = f"The probability of success over the true {evaluation.findings.effect.noun}."
+    else:
+        spot = evaluation.sweet_spot(evaluation.primary)
+        shade: list[Layer] = []
+        if spot:
+            shade = [Shade(spot[0] * parameter.factor, spot[1] * parameter.factor, "Sweet spot")]
+        style = replace(evaluation.primary.style, hollow=True)
+        peak = Points(
+            [worst.control * parameter.factor], [worst.type_one_error], "Worst error", style
+        )
+        panels = [_panel(evaluation, "Type I error", "success", trial["null"], 1, [*shade, peak])]
+        caption = "The type I error"
+        if trial["alternative"] is not None:
+            panels.append(_panel(evaluation, "Power", "success", trial["alternative"], 1, shade))
+            caption += f", and the power for {evaluation.effect_of(trial['alternative'])},"
+        caption += f" over the true {parameter.noun}. The marks belong to the primary method."
+    plot = Panels(panels, _axis(evaluation), Axis("Probability of success", (0, None)), height=5)
+    return Figure("drift", caption + evaluation.drawn_note, plot, _SOURCE)
+
+
+def _estimation(evaluation: Evaluation) -> Figure:
+    errors, null = evaluation.errors, evaluation.trial["null"]
+    panels = [
+        _panel(evaluation, "Bias", "bias", null, errors.factor, [Rule(y=0, style=_THIN)]),
+        _panel(evaluation, "RMSE", "rmse", null, errors.factor),
+        _panel(evaluation, "Coverage", "coverage", null, 1, [Rule(y=0.95, style=_THIN)]),
+        _panel(evaluation, "Interval width", "width", null, errors.factor),
+    ]
+    where = ", with the effect at the margin" if evaluation.findings.endpoint.two_arms else ""
+    caption = (
+        f"The bias and root mean squared error (RMSE) of the posterior mean of the "
+        f"{errors.in_units}, and the coverage and mean width of its 95% interval{where}."
+    )
+    plot = Panels(panels, _axis(evaluation), height=3.2)
+    return Figure("drift-estimation", caption + evaluation.drawn_note, plot, _SOURCE)

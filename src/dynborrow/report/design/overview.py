@@ -1,0 +1,160 @@
+"""The design's main error rates, and its averages over what is believed about the truth."""
+
+from dynborrow.distributions import Mixture, Normal
+from dynborrow.document.model import Block, Column, Headline, Paragraph, Section, Table
+from dynborrow.document.numbers import MISSING, probability, significant
+from dynborrow.document.text import Text, mark, prose, sentences, strong
+from dynborrow.report.design.evaluation import Evaluated, Evaluation, error_rate
+from dynborrow.report.effect import rule_in_words
+from dynborrow.report.units import claim
+
+
+def design_sentence(evaluation: Evaluation, opening: str) -> Text:
+    """The primary method's error rates."""
+    record, trial, worst = evaluation.primary.record, evaluation.trial, evaluation.primary.worst
+    at = evaluation.at(trial["reference"])
+    rates = [("the type I error is ", strong(error_rate(record["type_one_error"])))]
+    if trial["alternative"] is not None:
+        effect = evaluation.effect_of(trial["alternative"])
+        rates.append((f" and the power for {effect} is ", strong(probability(record["power"]))))
+    drifted: Text = ""
+    if worst and error_rate(worst.type_one_error) != error_rate(record["type_one_error"]):
+        drifted = prose(
+            "; at a {noun} of {where} the error reaches **{worst}**",
+            noun=evaluation.findings.parameter.noun,
+            where=evaluation.control(worst.control),
+            worst=error_rate(worst.type_one_error),
+        )
+    return f"{opening},{at}{',' * bool(at)} ", rates, drifted, "."
+
+
+def design_headlines(evaluation: Evaluation) -> list[Headline]:
+    record, alone = evaluation.primary.record, evaluation.baseline.record
+    shown = (("Type I error", "type_one_error", error_rate), ("Power", "power", probability))
+    return [
+        Headline(label, printed(record[name]), f"{printed(alone[name])} without borrowing")
+        for label, name, printed in shown
+        if record[name] is not None
+    ]
+
+
+def overview(evaluation: Evaluation) -> list[Block]:
+    findings = evaluation.findings
+    basis = (
+        "Unless they are called simulated, the figures in this section take the historical data "
+        if evaluation.settings["simulate"]
+        else "The figures in this section take the historical data "
+    )
+    how = "sums" if findings.endpoint.discrete else "integrals"
+    setting = sentences(
+        f"The design has {evaluation.size}{_assumed(evaluation)}.",
+        rule_in_words(findings),
+        f"{basis}as given, and are {how} over all possible results of the new trial.",
+    )
+    result = sentences(
+        design_sentence(evaluation, "Under the primary method"),
+        prose("[table:design] sets the methods side by side."),
+    )
+    return [Paragraph(setting), Paragraph(result), _table(evaluation)]
+
+
+def _assumed(evaluation: Evaluation) -> str:
+    endpoint, unit = evaluation.findings.endpoint, evaluation.trial["unit"]
+    if "exposure" in endpoint.columns:
+        return f", each with an expected exposure of {significant(unit)}"
+    return f", with an SD of {significant(unit**-0.5)}" if "sd" in endpoint.columns else ""
+
+
+def _table(evaluation: Evaluation) -> Table:
+    trial, parameter = evaluation.trial, evaluation.findings.parameter
+    powered, drifts = trial["alternative"] is not None, evaluation.primary.worst is not None
+    columns = [Column("Method", "left"), Column("Type I error"), *[Column("Power")] * powered]
+    caption = "Each method's type I error"
+    caption += (
+        f", and its power for {evaluation.effect_of(trial['alternative'])}," if powered else ""
+    )
+    caption = f"{caption}{evaluation.at(trial['reference'])}".removesuffix(",") + "."
+    notes = []
+    if drifts:
+        columns += [Column(name, group="Worst type I error") for name in ("Value", "At")]
+        columns += [Column(end, group="Sweet spot") for end in ("From", "To")]
+        caption += (
+            f" The worst error and the sweet spot are for a true {parameter.noun} "
+            f"{evaluation.span(evaluation.primary.curves.control.tolist())}."
+        )
+        gains = "type I error, power and RMSE" if powered else "type I error and RMSE"
+        notes.append(
+            f"The sweet spot (Viele et al. 2014) is the widest range of the true "
+            f"{parameter.in_units} in which borrowing is nowhere worse than no borrowing, in "
+            f"{gains}. A dash means that there is none."
+        )
+    if any(method.worst and method.worst.at_end for method in evaluation.methods):
+        notes.append("† At an end of the range. The error may be larger beyond it.")
+    rows = [
+        method.row(
+            error_rate(method.record["type_one_error"]),
+            *[probability(method.record["power"])] * powered,
+            *_drift_cells(evaluation, method),
+        )
+        for method in evaluation.methods
+    ]
+    return Table("design", caption, columns, rows, notes, "tables/design.csv")
+
+
+def _drift_cells(evaluation: Evaluation, method: Evaluated) -> list[Text]:
+    if method.worst is None:
+        return []
+    parameter, spot = evaluation.findings.parameter, evaluation.sweet_spot(method)
+    where = parameter.number(method.worst.control)
+    ends = [parameter.number(end) for end in spot] if spot else [MISSING * method.borrows] * 2
+    marked = (where, mark("†")) if method.worst.at_end else where
+    return [error_rate(method.worst.type_one_error), marked, *ends]
+
+
+def beliefs_section(evaluation: Evaluation) -> Section:
+    findings = evaluation.findings
+    assured = evaluation.primary.record["assurance"] is not None
+    claimed = claim(findings.rule[0], findings.measure, findings.effect)
+    text = sentences(
+        prose("[table:assurance] averages the chance of success over what is believed today."),
+        _control_belief(evaluation),
+        "For the average type I error, the true effect is at the margin.",
+        f"The assurance assumes {_effect_belief(evaluation)}." if assured else "",
+        f"The last column is the probability that {claimed} under the analysis priors alone, "
+        "before any new data. It should be well below the rule's threshold.",
+    )
+    columns = [
+        Column("Method", "left"),
+        Column("Average type I error"),
+        *[Column("Assurance")] * assured,
+        Column("Prior probability of the claim"),
+    ]
+    rows = [
+        method.row(
+            error_rate(method.record["average_type_one_error"]),
+            *[probability(method.record["assurance"])] * assured,
+            probability(method.record["claim"]),
+        )
+        for method in evaluation.methods
+    ]
+    caption = "The chance of success under the design priors, and the claim's prior probability."
+    table = Table("assurance", caption, columns, rows, source="tables/design.csv")
+    return Section("Averages over design priors", [Paragraph(text), table])
+
+
+def _control_belief(evaluation: Evaluation) -> str:
+    if not evaluation.findings.endpoint.two_arms:
+        return ""
+    stated = (evaluation.settings["design_prior"] or {}).get("control")
+    subject = f"For every method, the true {evaluation.findings.parameter.noun}"
+    if isinstance(stated, int | float):
+        return f"{subject} is {evaluation.control(stated)}."
+    default = "the meta-analytic predictive prior with its default settings"
+    return f"{subject} follows {Mixture.read(stated) if stated else default}."
+
+
+def _effect_belief(evaluation: Evaluation) -> str:
+    stated = (evaluation.settings["design_prior"] or {}).get("effect")
+    if isinstance(stated, dict):
+        return f"a true {evaluation.errors.noun} that follows {Normal(*stated['normal'])}"
+    return evaluation.effect_of(evaluation.trial["alternative"] if stated is None else stated)

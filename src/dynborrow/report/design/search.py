@@ -1,0 +1,134 @@
+"""The smallest trial that meets the goal, and the patients that borrowing saves."""
+
+from dataclasses import replace
+
+from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
+from dynborrow.document.numbers import MISSING, counted, number, probability, significant
+from dynborrow.document.plots import Axis, Layer, Panel, Panels, Points, Rule
+from dynborrow.document.text import Text, listed, prose, sentences
+from dynborrow.report.design.evaluation import Evaluated, Evaluation, error_rate
+from dynborrow.results.records import Record
+
+_SOURCE = "tables/search.csv"
+
+
+def size_of(candidate: Record | None) -> int | None:
+    return None if candidate is None else candidate["n_control"] + candidate["n_treatment"]
+
+
+def saved(evaluation: Evaluation, method: Evaluated) -> int | None:
+    """Against the smallest design without borrowing; None unless both exist."""
+    own, alone = (size_of(m.record["search"]["smallest"]) for m in (method, evaluation.baseline))
+    return None if own is None or alone is None else alone - own
+
+
+def search_section(evaluation: Evaluation) -> Section | None:
+    if not evaluation.primary.record["search"]:
+        return None
+    text = sentences(
+        f"The goal is {_goal(evaluation)}.",
+        search_sentence(evaluation),
+        prose("See [table:search] and [figure:search]."),
+    )
+    blocks: list[Block] = [Paragraph(text), _table(evaluation), _figure(evaluation)]
+    return Section("The smallest design", blocks)
+
+
+def search_sentence(evaluation: Evaluation) -> str:
+    search, counts = evaluation.primary.record["search"], evaluation.findings.endpoint.counts
+    size, gain = size_of(search["smallest"]), saved(evaluation, evaluation.primary)
+    if size is None:
+        return "Under the primary method, no design within the sizes searched meets the goal."
+    start = (
+        f"Under the primary method the smallest design that meets the goal has {size:,} {counts}"
+    )
+    if not evaluation.primary.borrows:
+        return f"{start}."
+    if gain is None:
+        return f"{start}; without borrowing, none within the sizes searched does."
+    if gain == 0:
+        return f"{start}, the same as without borrowing."
+    change = counted(abs(gain), counts.removesuffix("s"))
+    return f"{start}, so borrowing {'saves' if gain > 0 else 'costs'} {change}."
+
+
+def _goal(evaluation: Evaluation) -> str:
+    goal, findings = evaluation.primary.record["search"]["goal"], evaluation.findings
+    control = evaluation.trial["centre"] if goal["control"] is None else goal["control"]
+
+    def over(values: list[float] | None) -> str:
+        given = values and findings.endpoint.two_arms
+        return (
+            f" for a true {findings.parameter.noun} {evaluation.span(values or [])}"
+            if given
+            else ""
+        )
+
+    effect = evaluation.effect_of(goal["effect"])
+    parts = [f"a power of {significant(goal['power'])} for {effect}{evaluation.at(control)}"]
+    if goal["alpha"]:
+        alpha = significant(goal["alpha"])
+        parts.append(
+            f"a threshold calibrated to a type I error of {alpha}{over(goal['calibrate_at'])}"
+        )
+    if goal["worst_alpha"]:
+        parts.append(
+            f"a type I error of at most {significant(goal['worst_alpha'])}{over(goal['drift'])}"
+        )
+    if goal["pmd"]:
+        cap = replace(findings.parameter, unit="percentage points" * bool(findings.parameter.unit))
+        parts.append(f"a mean PMD within ±{cap.stated(goal['pmd'])}{over(goal['drift'])}")
+    return parts[0] + (f", with {listed(parts[1:])}" if parts[1:] else "")
+
+
+def _table(evaluation: Evaluation) -> Table:
+    two_arms = evaluation.findings.endpoint.two_arms
+    sizes = (
+        {"n_control": "Control", "n_treatment": "Treated"} if two_arms else {"n_control": "Units"}
+    )
+    rows = []
+    for method in evaluation.methods:
+        found, steady = (method.record["search"][name] for name in ("smallest", "steady"))
+        cells: list[Text] = [MISSING] * (len(sizes) + 5)
+        if found:
+            cells = [
+                *(number(found[name], 0) for name in sizes),
+                number(saved(evaluation, method), 0) if method.borrows else "",
+                significant(found["threshold"], 9),
+                error_rate(found["worst_type_one_error"]),
+                probability(found["power"]),
+                number(size_of(steady), 0),
+            ]
+        rows.append(method.row(*cells))
+    drifts = evaluation.primary.record["search"]["goal"]["drift"]
+    error = "Worst type I error" if drifts else "Type I error"
+    columns = [
+        Column("Method", "left"),
+        *(Column(heading, group="Size") for heading in (*sizes.values(), "Saved")),
+        *map(Column, ("Threshold", error, "Power", "Steady from")),
+    ]
+    notes = [
+        "Power need not rise with every patient, so a slightly larger trial can miss the goal. "
+        "The last column is the total size from which all larger ones that were tried meet it.",
+    ]
+    if any(MISSING in row.cells for row in rows):
+        notes.append("A dash means that no such design was found within the sizes searched.")
+    caption = "The smallest design that meets the goal, by method, and what it saves."
+    return Table("search", caption, columns, rows, notes, _SOURCE)
+
+
+def _figure(evaluation: Evaluation) -> Figure:
+    layers: list[Layer] = []
+    for method in evaluation.pair:
+        for meets in (True, False):
+            tried = [each for each in method.record["search"]["tried"] if each["meets"] == meets]
+            label = f"{method.label}, {'meets' if meets else 'misses'} the goal"
+            x, y = [size_of(each) for each in tried], [each["power"] for each in tried]
+            style = replace(method.style, hollow=not meets)
+            layers += [Points(x, y, label, style)] if tried else []
+    power = evaluation.primary.record["search"]["goal"]["power"]
+    layers.append(Rule(y=power, label="Required power"))
+    axis = Axis(f"{evaluation.findings.endpoint.counts.capitalize()} in the new trial")
+    plot = Panels([Panel(layers)], axis, Axis("Power"), height=4.5)
+    caption = "The power of each design that the search tried, with and without borrowing."
+    return Figure("search", caption, plot, "tables/search-tried.csv")
