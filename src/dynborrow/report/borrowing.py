@@ -178,17 +178,18 @@ def _others(findings: Findings, parameters: Sequence[_Parameter]) -> list[Block]
     if not parameters:
         return []
     cells = []
+    earlier = findings.control and any(each.method.fit["borrowing"] for each in parameters)
     for parameter in parameters:
         summary = parameter.summary
         decimals = (
             decimals_for([summary["upper"] - summary["lower"]], 3) if summary["sd"] != 0 else 3
         )
-        before = [_before(parameter, decimals)] if findings.control else []
+        before = [_before(parameter, decimals)] if earlier else []
         cells.append([*before, *_cells(summary, decimals)])
     columns = [Column("Method", "left"), Column("Parameter", "left")]
-    columns += [Column("Prior median")] * bool(findings.control)
+    columns += [Column("Prior median")] * bool(earlier)
     caption = f"The {_when(findings)} of the other parameters that govern borrowing."
-    if findings.control:
+    if earlier:
         caption += f" The prior median rests on the historical data, without {findings.new_data}."
     notes = [NO_MOMENT] * lacks_moments(parameter.summary for parameter in parameters)
     rows = _rows(parameters, cells)
