@@ -16,8 +16,22 @@ def summary_values(summary: Summary) -> list[object]:
 
 
 def sheets(findings: Findings) -> dict[str, Sheet]:
+    priors = [[method.label, *summary_values(method.fit["prior"])] for method in findings.methods]
+    tables = {
+        "data": data_sheet(findings.study),
+        "prior": Sheet(["method", *SUMMARY], priors),
+        "mixture": _mixtures(findings),
+    }
+    if findings.control:
+        tables["conflict"] = _conflicts(findings)
+    if evaluation := Evaluation.of(findings):
+        tables |= design_sheets(evaluation)
+    return tables | common_sheets(findings)
+
+
+def common_sheets(findings: Findings) -> dict[str, Sheet]:
+    """Those that summary and patient-level data both have."""
     methods = findings.methods
-    priors = [[method.label, *summary_values(method.fit["prior"])] for method in methods]
     borrowing = [
         [method.label, name, *summary_values(summary)]
         for method in methods
@@ -29,18 +43,11 @@ def sheets(findings: Findings) -> dict[str, Sheet]:
         for measure, entry in method.ess["measures"].items()
     ]
     tables = {
-        "data": data_sheet(findings.study),
-        "prior": Sheet(["method", *SUMMARY], priors),
         "borrowing": Sheet(["method", "parameter", *SUMMARY], borrowing),
         "ess": Sheet(["method", "measure", "value", "note"], ess),
-        "mixture": _mixtures(findings),
     }
     if not findings.study.planned:
         tables |= {"effect": _effects(findings), "arms": _arms(findings)}
-    if findings.control:
-        tables["conflict"] = _conflicts(findings)
-    if evaluation := Evaluation.of(findings):
-        tables |= design_sheets(evaluation)
     return tables
 
 
