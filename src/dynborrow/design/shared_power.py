@@ -63,7 +63,7 @@ def _mixtures(
     focus = control and control.take(
         np.argsort(control.total)[np.linspace(0, len(control) - 1, 5).astype(int)]
     )
-    size = 541 if tilting.law.log_nodes.size == 1 else 2017
+    size = 1009 if tilting.law.hyperparameters else 541
     weights, log_masses = (values[0] for values in tilting.nodes(tilting.ladder(focus), size, 1))
     masses, sizes = shares(log_masses), tilting.statistics(weights)[1]
     level = np.unique(np.floor(np.log(sizes) / 0.1), return_inverse=True)[1]

@@ -29,7 +29,7 @@ class _Biased(Method):
     )
 
     def spread(self, history: Arms) -> Heterogeneity:
-        """By default the prior that matches MAP's for one trial, where the bias variance is 2 tau²."""
+        """By default it matches MAP's for one trial, where the bias variance is 2 tau²."""
         return self.bias or HalfNormal(np.sqrt(2) * history.endpoint.default_tau(history).scale)
 
     def _resolve(self, history: Arms) -> Self:

@@ -45,7 +45,7 @@ real = number(-math.inf)
 def whole(value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or value % 1:
         raise InputError(f"Give a whole number of at least 0; got {value!r}.")
-    return math.floor(value)
+    return int(float(value))
 
 
 def pair(read_one: Reader) -> Reader:

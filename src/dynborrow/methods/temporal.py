@@ -37,7 +37,7 @@ class Temporal(Method):
         return self
 
     def _weights(self, history: Arms) -> tuple[Array, float]:
-        """Each trial's overall weight, and the initial prior's. Trials of one date share a period."""
+        """Each trial's overall weight, and the initial prior's. One date is one period."""
         if "year" not in history.traits or not np.isfinite(history.traits["year"]).all():
             raise InputError(
                 "temporal orders the trials in time. Add a 'year' or 'date' column, with a value "

@@ -26,14 +26,17 @@ def newton(
     numbered ``which``. The tolerance is in standard deviations of exp(function).
     """
     x, lower, upper = np.clip(start, lower, upper), lower.copy(), upper.copy()
-    which = np.arange(x.size)
+    which, last, stride = np.arange(x.size), np.zeros(x.size), np.ones(x.size)
     for _ in range(_MAX_STEPS):
         here = x[which]
         slope, curvature = falling(here, which)
         low = lower[which] = np.where(slope > 0, here, lower[which])
         high = upper[which] = np.where(slope < 0, here, upper[which])
-        step = here + slope / curvature
-        settled = np.abs(slope) <= tolerance * np.sqrt(curvature)
+        move, settled = slope / curvature, np.abs(slope) <= tolerance * np.sqrt(curvature)
+        # Down an exponential cliff, Newton's steps stay one unit long. Lengthen those that do.
+        creeping = (move * last[which] > 0.8 * last[which] ** 2) & ~settled
+        stride[which], last[which] = np.where(creeping, 2 * stride[which], 1), move
+        step = here + move * stride[which]
         x[which] = np.where(settled | ((step > low) & (step < high)), step, (low + high) / 2)
         which = which[~settled & (x[which] != here)]
         if not which.size:

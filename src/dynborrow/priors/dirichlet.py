@@ -2,7 +2,7 @@
 
 Only the clustering of trials is sampled, by Neal's (2000) algorithm 2 on the quadrature nodes of
 tau and the mean, in many chains at once. The mean's and the new trial's distributions are averaged
-exactly over each state, so the tails that matter under conflict carry no sampling noise of their own.
+exactly over each state, so the tails that matter under conflict need no draws to reach them.
 """
 
 from dataclasses import dataclass, replace

@@ -31,9 +31,8 @@ class MetaRegression(Predictive):
         terms = history.family.smoothed(
             total, size, knots, sd[:, None], self.fineness.smoothing_order
         )
-        trials = Splines.through(
-            knots, *(term.reshape(-1, knots.size) for term in terms), concave=True
-        )
+        heights, gradients = (term.reshape(-1, knots.size) for term in terms)
+        trials = Splines.through(knots, heights, gradients, concave=True)
         rows = np.arange(len(history)) * sd.size
         values, slopes = zip(
             *(self._integrate(trials, rows + node, sd[node]) for node in range(sd.size)),

@@ -90,14 +90,12 @@ class Tilting:
         Each copy is a complete rule, with one lattice of ``size`` points for each tilt.
         """
         trials, log_mass = len(self.history), self.law.tilt(slopes)[0]
-        single = self.law.log_nodes.size == 1
-        uniforms = lattice.points(size, trials + (not single), copies * len(slopes))
+        uniforms = lattice.points(size, self.law.hyperparameters + trials, copies * len(slopes))
         uniforms = uniforms.reshape(-1, len(slopes), copies * size)
         weights = np.empty((copies, len(slopes), size, trials))
         logs = np.empty((copies, len(slopes), size))
         for rung, slope in enumerate(slopes):
-            cube = uniforms[np.arange(-1, trials) if single else slice(None), rung]
-            placed, centres = self.law.place(slope, cube)
+            placed, centres = self.law.place(slope, uniforms[:, rung])
             mass = -log_sum(centres @ slopes.T - log_mass)
             if not self.normalised:
                 mass += self._log_normalising_constant(placed)

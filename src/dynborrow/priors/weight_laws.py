@@ -4,7 +4,7 @@ Each is a mixture over hyperparameter nodes. Given a node, the weights are indep
 common distribution is a histogram on fine cells. In that form any of them can be tilted exactly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Literal
 
@@ -31,18 +31,32 @@ _EDGES = np.concatenate(
 )
 
 
+@dataclass(frozen=True)
+class Dependent:
+    hyperprior: Hyperprior
+    spike: Spike | None
+    share: float
+
+
 @dataclass(frozen=True, eq=False)
 class WeightLaw:
+    definition: Beta | Dependent
     edges: Array
     #: The log probability of each hyperparameter node, and of each cell given the node.
     log_nodes: Array
     cells: Array
+    #: The index of the first node that has each value of the weights' mean, and then the end.
+    groups: Array
     #: The same law on fewer nodes, which is enough to choose tilts.
     rough: "WeightLaw | None" = None
 
     @cached_property
     def centres(self) -> Array:
         return np.asarray((self.edges[:-1] + self.edges[1:]) / 2)
+
+    @property
+    def hyperparameters(self) -> int:
+        return 0 if self.log_nodes.size == 1 else 2
 
     def _factors(self, slopes: Array) -> tuple[Array, Array]:
         """exp(slope * weight) on the cells, over its largest value; and the log of that."""
@@ -64,13 +78,19 @@ class WeightLaw:
         return log_sum(log_nodes) + largest.sum(axis=1), means
 
     def place(self, slopes: Array, uniforms: Array) -> tuple[Array, Array]:
-        """Map points of the unit cube, shape (trials + 1, points), to weights under one tilt.
+        """Map unit-cube points, shape (hyperparameters + trials, points), to tilted weights.
 
         Returns the weights and the centres of their cells, shape (points, trials).
         """
         factors, _ = self._factors(slopes)
         nodes = shares(self.log_nodes + log(factors @ self.cells.T).sum(axis=0))
-        chosen = np.searchsorted(np.cumsum(nodes)[:-1], uniforms[0])
+        # One coordinate picks the mean and the next the variance, so both vary smoothly with them.
+        ladder = np.append(0, np.cumsum(nodes))
+        group = np.searchsorted(ladder[self.groups[1:-1]], uniforms[0])
+        lower, upper = ladder[self.groups[group]], ladder[self.groups[group + 1]]
+        chosen = np.searchsorted(
+            ladder[1:-1], lower + uniforms[min(1, self.hyperparameters)] * (upper - lower)
+        )
         used, row = np.unique(chosen, return_inverse=True)
         cells, count = self.cells[used], self.centres.size
         weights, centres = np.empty((2, slopes.size, uniforms.shape[1]))
@@ -78,7 +98,7 @@ class WeightLaw:
             reached = np.cumsum(cells * factor, axis=1)
             # Laid end to end, the rows' distribution functions can be searched in one call.
             ladder = np.append(0, reached / reached[:, -1:] + np.arange(used.size)[:, None])
-            level = row + np.clip(uniforms[trial + 1], 1e-9, 1 - 1e-9)
+            level = row + np.clip(uniforms[self.hyperparameters + trial], 1e-9, 1 - 1e-9)
             step = np.searchsorted(ladder, level) - 1
             within = (level - ladder[step]) / (ladder[step + 1] - ladder[step])
             cell = step - row * count
@@ -99,7 +119,8 @@ def independent(prior: Beta) -> WeightLaw:
     if prior.a + prior.b > 20:
         levels = special.ndtr(np.linspace(-6, 6, 121))
         edges = np.unique(np.append(edges, special.betaincinv(prior.a, prior.b, levels)))
-    return WeightLaw(edges, np.zeros(1), _histogram(special.betainc(prior.a, prior.b, edges))[None])
+    cells = _histogram(special.betainc(prior.a, prior.b, edges))[None]
+    return WeightLaw(prior, edges, np.zeros(1), cells, np.arange(2))
 
 
 def log_hyperprior(mean: Array, variance: Array, hyperprior: Hyperprior) -> Array:
@@ -135,9 +156,10 @@ def _dependent(hyperprior: Hyperprior, spike: Spike | None, share: float, step: 
     if spike == "each":
         cells = (1 - share) * cells + share * near_zero
     if spike == "all":
-        cells = np.vstack([cells, near_zero])
-        log_nodes = np.vstack([log_nodes + log(1 - share), log_nodes + log(share)])
-    return WeightLaw(_EDGES, log_nodes.ravel(), cells)
+        cells, mean = np.vstack([near_zero, cells]), np.vstack([mean, mean])
+        log_nodes = np.vstack([log_nodes + log(share), log_nodes + log(1 - share)])
+    groups = np.flatnonzero(np.diff(mean.ravel(), prepend=-1, append=-1))
+    return WeightLaw(Dependent(hyperprior, spike, share), _EDGES, log_nodes.ravel(), cells, groups)
 
 
 @cache
@@ -147,7 +169,5 @@ def dependent(hyperprior: Hyperprior, spike: Spike | None = None, share: float =
     With probability ``share``, each weight, or all together, come instead from a half-normal spike
     whose variance parameter is that of the beta over 6.25 (Banbeta et al. 2019, 5.3 and A.3).
     """
-    law = _dependent(hyperprior, spike, share, step=0.35)
-    return WeightLaw(
-        law.edges, law.log_nodes, law.cells, _dependent(hyperprior, spike, share, step=1.0)
-    )
+    fine, rough = (_dependent(hyperprior, spike, share, step) for step in (0.35, 1.0))
+    return replace(fine, rough=rough)

@@ -17,6 +17,7 @@ from dynborrow.priors.weight_laws import WeightLaw, independent
 from dynborrow.regression.empirical import empirical_weights
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.schemes import FixedWeights, Hierarchy, RandomWeights, Scheme
+from dynborrow.regression.terms import Array
 
 
 def available(problem: Problem) -> Arms:
@@ -30,11 +31,23 @@ def _constant(weight: float) -> Callable[[Any, Problem], Scheme]:
 
 
 def _random(law: WeightLaw, problem: Problem) -> Scheme:
-    # In order of how small their weights tend to be, the nodes make a smooth first coordinate.
+    """One uniform number picks the law's node, if it has several, and one each trial's weight."""
+    trials = len(problem.history)
+    # In order of how small their weights tend to be, the nodes make one smooth coordinate.
     order = np.argsort(law.cells @ np.log(law.centres), kind="stable")
-    law = WeightLaw(law.edges, law.log_nodes[order], law.cells[order])
-    untilted = np.zeros(len(problem.history))
-    return RandomWeights(len(untilted) + 1, lambda cube: law.place(untilted, cube.T)[0])
+    bounds = np.cumsum(np.exp(law.log_nodes[order]))[:-1]
+    # Laid end to end, the nodes' distribution functions can be inverted in one call.
+    reached = np.cumsum(np.pad(law.cells[order], ((0, 0), (1, 0))), axis=1).clip(max=1)
+    ladder, edges = (
+        (reached + np.arange(len(order))[:, None]).ravel(),
+        np.tile(law.edges, len(order)),
+    )
+
+    def draw(cube: Array) -> Array:
+        levels = np.searchsorted(bounds, cube[:, :1]) + cube[:, -trials:].clip(1e-12, 1 - 1e-12)
+        return np.asarray(np.interp(levels, ladder, edges))
+
+    return RandomWeights(trials + (len(order) > 1), draw)
 
 
 def _exchangeable(method: Any, problem: Problem) -> Hierarchy:
