@@ -1,36 +1,26 @@
 """Bayesian dynamic borrowing for clinical trials.
 
-The names exported here are the public interface. They are imported on first use, so that the
+The public names are those of ``dynborrow.api``. They are imported on first use, so that the
 command line and the workflow's jobs load only what they need.
 """
 
 from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-_EXPORTS = {
-    "errors": ["InputError"],
-    "distributions": [
-        "Beta",
-        "Gamma",
-        "Normal",
-        "Mixture",
-        "HalfNormal",
-        "HalfCauchy",
-        "LogNormal",
-        "Uniform",
-    ],
-    "endpoints": ["Binomial", "Gaussian", "Poisson", "Survival", "Estimate"],
-    "analysis": ["analyse", "Success"],
-}
+if TYPE_CHECKING:
+    from dynborrow.api import *  # noqa: F403
+else:
 
+    def __getattr__(name: str) -> Any:
+        # Python asks here before it imports a submodule, and that must not load everything.
+        if name == "__all__" or not (name.startswith("_") or find_spec(f"dynborrow.{name}")):
+            api = import_module("dynborrow.api")
+            if name in ("__all__", *api.__all__):
+                return getattr(api, name)
+        raise AttributeError(f"module 'dynborrow' has no attribute '{name}'")
 
-def _homes() -> dict[str, str]:
-    return {name: module for module, names in _EXPORTS.items() for name in names}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _homes():
-        return getattr(import_module(f"dynborrow.{_homes()[name]}"), name)
-    raise AttributeError(f"module 'dynborrow' has no attribute '{name}'")
+    def __dir__() -> list[str]:
+        return [*import_module("dynborrow.api").__all__, "__version__"]

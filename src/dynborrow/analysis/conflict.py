@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dynborrow.endpoints import Arms
+from dynborrow.endpoints import Arms, ArmValues
 from dynborrow.numerics import Array
 from dynborrow.numerics.logs import log
 from dynborrow.numerics.table import Table
 from dynborrow.priors import Prior
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Conflict:
     """How the observed control result sits among those that the prior predicted."""
 
@@ -26,9 +26,13 @@ class Conflict:
         """Twice the smaller tail. A small value means that the history misled."""
         return min(1.0, 2 * min(self.at_most, self.at_least))
 
+    def __repr__(self) -> str:
+        return f"<prior-predictive p-value {self.p_value:.3g}>"
 
-def conflict(prior: Prior, control: Arms) -> Conflict:
+
+def conflict(prior: Prior, control: ArmValues | Arms) -> Conflict:
     """An adaptive prior is checked at its fullest borrowing, before it has adapted."""
+    control = prior.endpoint.arm(control)
     prior, endpoint, family = prior.refined(control), prior.endpoint, prior.endpoint.family
 
     def log_tails(x: Array) -> Array:

@@ -36,13 +36,20 @@ class Sweep(Columns):
     succeeds: Array
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tipping:
     sweep: Sweep
     #: The weights at which the conclusion changes, and the patients that each stands for: the
     #: weight times the historical patients for a power prior, and the ELIR (or nan) for a mixture.
     weights: tuple[float, ...]
     patients: tuple[float, ...]
+
+    def __repr__(self) -> str:
+        tips = (
+            f"weight {w:.3g} ({n:.1f} patients)"
+            for w, n in zip(self.weights, self.patients, strict=True)
+        )
+        return f"<tipping point at {' and '.join(tips)}>" if self.weights else "<no tipping point>"
 
 
 def _power(fit: ArmFit) -> Callable[[Array], Prior]:

@@ -1,7 +1,7 @@
 """The smallest trial that meets a power, bounds on the type I error, and a cap on influence."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -77,7 +77,7 @@ class Search:
     smallest: Candidate | None
     #: The size from which every larger one that was tried meets the goal too.
     steady: Candidate | None
-    tried: tuple[Candidate, ...]
+    tried: tuple[Candidate, ...] = field(repr=False)
 
 
 def sized(design: Design, n: int, ratio: float) -> Design:

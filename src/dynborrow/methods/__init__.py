@@ -24,7 +24,36 @@ from dynborrow.methods.sam import SAM
 from dynborrow.methods.temporal import Temporal
 from dynborrow.methods.test_then_pool import TestThenPool
 
-__all__ = ["METHODS", "Description", "Method", "build_method"]
+__all__ = [
+    "DMPP",
+    "DPMAP",
+    "DPP",
+    "EBPP",
+    "JPP",
+    "MAP",
+    "METHODS",
+    "MPP",
+    "RDMPP1",
+    "RDMPP2",
+    "SAM",
+    "CalibratedPower",
+    "Commensurate",
+    "CommensuratePower",
+    "Current",
+    "Description",
+    "Discount",
+    "Elastic",
+    "Horseshoe",
+    "Method",
+    "Pocock",
+    "Pooled",
+    "Power",
+    "RobustMAP",
+    "Stated",
+    "Temporal",
+    "TestThenPool",
+    "build_method",
+]
 
 METHODS: dict[str, type[Method]] = {
     method.name: method

@@ -92,9 +92,8 @@ def _weights(prior: RandomPower, at: Coordinates) -> Array:
     if law.spike is None:
         return np.asarray(weights)
     spiked = at.uniform(trials if law.spike == "each" else 1) < law.share
-    return np.where(
-        spiked, np.minimum(np.sqrt(variance / 6.25) * special.ndtri((1 + levels) / 2), 1), weights
-    )
+    spike = np.minimum(np.sqrt(variance / 6.25) * special.ndtri((1 + levels) / 2), 1)
+    return np.asarray(np.where(spiked, spike, weights))
 
 
 @model.register

@@ -11,13 +11,13 @@ from dynborrow.analysis.posterior import Analysis, ArmFit
 from dynborrow.analysis.success import Success
 from dynborrow.numerics import Array
 
-_BATCHES = 20
+_BATCHES = 32
 _DEGREES = 5
 
 
 @dataclass(frozen=True)
 class Sampled:
-    """Estimates, each with its Monte Carlo standard error, from batch means over the steps.
+    """Estimates, each with its Monte Carlo standard error, from separate groups of walkers.
 
     The keys are ``mean``, ``median``, ``sd``, ``lower``, ``upper`` and ``probability`` for the
     effect, and the names of the borrowing parameters for their posterior means.
@@ -102,7 +102,7 @@ def sample_joint(
     analysis: Analysis, success: Success | None = None, *, seed: int = 1, steps: int = 200
 ) -> Sampled:
     """Recompute ``analysis`` by sampling. An adaptive method keeps the weights that it chose."""
-    walkers, steps = max(256, 24 * len(analysis.prior.history)), _BATCHES * -(-steps // _BATCHES)
+    walkers = _BATCHES * max(8, len(analysis.prior.history))
     measure, success = analysis.measure, success or Success()
     control, named = _run(analysis.control_fit, walkers, steps, [seed, 0])
     difference = measure.scale.value(control)
@@ -113,11 +113,13 @@ def sample_joint(
         )
 
     def summary(part: slice) -> dict[str, float]:
-        effect = measure.from_working(difference[part])
+        effect = measure.from_working(difference[:, part])
         median, lower, upper = measure.from_working(
-            np.quantile(difference[part], [0.5, 0.025, 0.975])
+            np.quantile(difference[:, part], [0.5, 0.025, 0.975])
         )
-        probability = success.evidence(np.mean(difference[part] <= success.boundary(measure)))
+        probability = success.evidence(
+            np.array(np.mean(difference[:, part] <= success.boundary(measure)))
+        )
         values = {
             "mean": effect.mean(),
             "median": median,
@@ -128,12 +130,12 @@ def sample_joint(
         }
         return {
             name: float(value)
-            for name, value in (values | {k: v[part].mean() for k, v in named.items()}).items()
+            for name, value in (values | {k: v[:, part].mean() for k, v in named.items()}).items()
         }
 
     with np.errstate(over="ignore", invalid="ignore"):
-        whole, length = summary(slice(None)), steps // _BATCHES
-        batches = [summary(slice(start, start + length)) for start in range(0, steps, length)]
+        whole, length = summary(slice(None)), walkers // _BATCHES
+        batches = [summary(slice(start, start + length)) for start in range(0, walkers, length)]
         errors = {
             name: float(np.std([batch[name] for batch in batches], ddof=1) / np.sqrt(_BATCHES))
             for name in whole

@@ -85,11 +85,11 @@ class Scenario(Section):
     effect: float | None = Field(
         default=None, description="The effect for power. Default: the first beyond the margin."
     )
-    tau: Annotated[float, Field(ge=0)] = Field(default=0, description="The SD between trials.")
+    tau: Annotated[float, Field(ge=0)] = Field(default=0.0, description="The SD between trials.")
     history_shift: float | dict[Name, float] = Field(
-        default=0, description="A shift of all historical trials, or of some by name."
+        default=0.0, description="A shift of all historical trials, or of some by name."
     )
-    current_shift: float = Field(default=0, description="A shift of the new trial.")
+    current_shift: float = Field(default=0.0, description="A shift of the new trial.")
 
 
 class Simulate(Section):

@@ -1,0 +1,46 @@
+"""Several methods side by side."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dynborrow.analysis import Success, analyse
+from dynborrow.analysis.ess import posterior_ess
+from dynborrow.distributions import Conjugate
+from dynborrow.endpoints import Arms, ArmValues
+from dynborrow.errors import InputError
+from dynborrow.methods import Method, build_method
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def compare(
+    methods: Sequence[Method | str] | Mapping[str, Method | str],
+    history: Arms,
+    control: ArmValues | None = None,
+    treatment: ArmValues | None = None,
+    *,
+    effect: str | None = None,
+    success: Success | None = None,
+    initial: Conjugate | None = None,
+) -> "DataFrame":
+    """A row for each method: the effect, the probability of success and the patients gained.
+
+    Methods are objects or names. A mapping gives them labels, which two of one kind need.
+    """
+    from pandas import DataFrame
+
+    given = methods.values() if isinstance(methods, Mapping) else methods
+    built = [build_method(method) if isinstance(method, str) else method for method in given]
+    labels = list(methods) if isinstance(methods, Mapping) else [method.name for method in built]
+    if len(set(labels)) < len(labels):
+        raise InputError("Two methods have the same name. Pass a mapping from labels to methods.")
+    rows = []
+    for method in built:
+        result = analyse(method.prior(history, initial), control, treatment, effect=effect)
+        gained = posterior_ess(result, "malec-control").value
+        row = vars(result.effect.summary()) | {"prob_success": result.probability(success)}
+        rows.append(row | {"ess": np.nan if gained is None else gained, "error": result.error})
+    return DataFrame(rows, index=labels).rename_axis("method")
