@@ -59,6 +59,7 @@ MISTAKES = [
         "line 7: the margin must lie between -1 and 1",
     ),
     ({"effect": "ratio", "success": "[{margin: 1}, {margin: 0}]"}, "", "must be above 0"),
+    ({"methods": "[temporal]"}, "", "Add a 'year' or 'date' column"),
     ({"methods": "[]"}, "", "too little is given"),
     ({"methods": "[{power: {weight: 0.5}}]"}, "", "{name: power, OPTION: VALUE}"),
     ({"methods": str(["map"] * 101)}, "", "more than 100 entries"),
@@ -151,6 +152,23 @@ def test_options_are_numbers_and_their_keys_are_names(tmp_path):
       - {<<: *one, label: again}"""
     study = load(tmp_path, TABLE.replace("Old", "007"), methods=methods)
     assert [m.options for m in study.methods] == [{"weight": {"007": 0.5, "Müller": 1}}] * 2
+
+
+def test_a_mixture_from_an_rbest_file(tmp_path):
+    stored = '{"meta": {"class": ["betaMix", "mix"]}, "comp": [[0.75, 0.25], [10, 1], [2, 1]]}'
+    (tmp_path / "prior.json").write_text(stored, encoding="utf-16")
+    methods = "[{name: mixture, file: prior.json}]"
+    study = load(tmp_path, methods=methods)
+    assert study.methods[0].options == {
+        "components": [{"weight": 0.75, "beta": [10, 2]}, {"weight": 0.25, "beta": [1, 1]}]
+    }
+    assert ("prior.json", "prior") in [(source.path, source.kind) for source in study.sources]
+    assert "a stated prior" in refusal(tmp_path, methods=methods.replace("mixture", "mpp"))
+    assert "RBesT's JSON format" in refusal(
+        tmp_path, methods=methods.replace("prior.json", "t.csv")
+    )
+    (tmp_path / "prior.json").write_text(stored.replace("beta", "norm"))
+    assert "the 'logit' scale" in refusal(tmp_path, methods=methods)
 
 
 def test_roles(tmp_path):

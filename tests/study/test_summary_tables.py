@@ -263,12 +263,25 @@ def test_years_and_dates_are_read_only_where_they_are_clear(tmp_path, name, cell
     assert f"The {name}s in t.csv were" in notes(study)
 
 
-def test_study_covariates_are_shared_between_a_trials_arms(tmp_path):
-    table = "study,arm,n,r,Age\nOld,control,9,1,61.5\nNew,control,9,2,58\nNew,treatment,9,3,\n"
-    study = load(tmp_path, table, covariates="[age]")
-    assert [arm.traits for arm in study.arms] == [{"age": 61.5}, {"age": 58}, {"age": 58}]
-    assert "no 'age' for 'Old'" in refusal(tmp_path, table.replace("61.5", ""), covariates="age")
-    assert "not a number" in refusal(tmp_path, table.replace("61.5", "6l"), covariates="age")
+def test_study_covariates(tmp_path):
+    table = """study,arm,n,r,Age
+Old,control,9,1,61.5
+Older,control,9,1,50
+New,control,9,2,
+New,treatment,9,3,58
+"""
+    methods = "[{name: map, covariates: [age]}, {name: map, covariates: {age: 70}, label: old}]"
+    study = load(tmp_path, table, methods=methods)
+    assert [arm.traits["age"] for arm in study.arms] == [61.5, 50, 58, 58]
+    assert [spec.options["covariates"] for spec in study.methods] == [{"age": 58}, {"age": 70}]
+    faults = {
+        ("61.5", ""): "no 'age' for 'Old'",
+        ("61.5", "6l"): "not a number",
+        ("58", ""): "new trial's",
+    }
+    for change, cause in faults.items():
+        assert cause in refusal(tmp_path, table.replace(*change), methods=methods)
+    assert "no method adjusts for 'age'" in refusal(tmp_path, table, covariates="[age]")
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,8 @@ from dynborrow.methods.baselines import Current
 from dynborrow.priors import Prior
 from dynborrow.priors.conjugate import check_family
 from dynborrow.study import engine, limits
+from dynborrow.study.files import Files
+from dynborrow.study.method_inputs import covariates_of, with_covariate_values, with_prior_file
 from dynborrow.study.model import StudyFile
 from dynborrow.study.names import folded
 from dynborrow.study.problems import Problems, quoted
@@ -43,17 +45,23 @@ def with_defaults(given: StudyFile, file: YamlFile, problems: Problems) -> Study
     return given
 
 
-def method_specs(given: StudyFile, file: YamlFile, problems: Problems) -> tuple[MethodSpec, ...]:
+def method_specs(
+    given: StudyFile, found: Files, file: YamlFile, problems: Problems
+) -> tuple[MethodSpec, ...]:
     """The methods, with all that can be checked without the data."""
     if given.methods is None:
         suited = (name for name in DEFAULT_METHODS if given.endpoint not in METHODS[name].unsuited)
         return tuple(MethodSpec(name, name) for name in suited)
-    specs = tuple(entry.spec() for entry in given.methods)
+    specs = [entry.spec() for entry in given.methods]
     labels = [folded(spec.label) for spec in specs]
     for i, spec in enumerate(specs):
         place = file.place("methods", i)
         with problems.at(place):
-            build_method(spec.name, spec.options)
+            # Covariates may still be bare names, whose values the data will give.
+            unfilled = {"covariates": dict.fromkeys(covariates_of(spec), 0)}
+            build_method(spec.name, spec.options | (unfilled if covariates_of(spec) else {}))
+            if typed := given.methods[i].file:
+                specs[i] = with_prior_file(spec, typed, given.endpoint, found)
         if spec.propensity and given.level != "patient":
             problems.add(place, "'propensity' applies only with 'level: patient'.")
         if labels[i] in labels[:i]:
@@ -62,7 +70,7 @@ def method_specs(given: StudyFile, file: YamlFile, problems: Problems) -> tuple[
                 f"two methods are labelled {quoted(spec.label)}. Delete the duplicate, or give it "
                 f"a label of its own: {{name: {spec.name}, label: another name}}.",
             )
-    return specs
+    return tuple(specs)
 
 
 def checked_summary_study(study: Study, file: YamlFile, problems: Problems) -> Study:
@@ -74,9 +82,13 @@ def checked_summary_study(study: Study, file: YamlFile, problems: Problems) -> S
     histories = [engine.history(study)]
     if study.historical("treatment"):
         histories.append(engine.history(study, "treatment"))
-    for i, spec in enumerate(study.methods):
+    specs = list(study.methods)
+    current = study.current("control") or study.current("treatment") or study.current("contrast")
+    for i, spec in enumerate(specs):
         with problems.at(file.place("methods", i)):
-            _check_method(study, spec, histories)
+            specs[i] = with_covariate_values(spec, current)
+            _check_method(study, specs[i], histories)
+    study = replace(study, methods=tuple(specs))
     with problems.at(file.place("initial_prior")):
         initial = engine.initial_prior(study)
         check_family(initial.family, histories[0], "the initial prior", link_normal=False)

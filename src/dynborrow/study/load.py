@@ -13,6 +13,7 @@ from dynborrow.study.consistency import check_keys
 from dynborrow.study.data import read_data
 from dynborrow.study.files import HOW_TO_START, Files, find_study_file
 from dynborrow.study.messages import explain
+from dynborrow.study.method_inputs import with_study_covariates
 from dynborrow.study.model import StudyFile
 from dynborrow.study.problems import Problems, printable
 from dynborrow.study.resolved import Study
@@ -31,7 +32,9 @@ def load_study(path: str | Path, files: Mapping[str, Path] | None = None) -> Stu
     found, problems = Files(path.parent, files), Problems()
     file = read_yaml(found.locate(path.name, "study"), printable(path.name), problems)
     given = with_defaults(_validated(file, problems), file, problems)
-    methods = method_specs(given, file, problems)
+    methods = method_specs(given, found, file, problems)
+    given = with_study_covariates(given, methods, file, problems)
+    check_keys(given, file, problems)
     data = read_data(given, found, file, problems)
     if data is None:
         raise problems.error()
@@ -63,12 +66,10 @@ def _validated(file: YamlFile, problems: Problems) -> StudyFile:
             f"needs lines such as 'endpoint: binary' and 'data: trials.csv'; {HOW_TO_START}"
         )
     try:
-        given = StudyFile.model_validate(file.content)
+        return StudyFile.model_validate(file.content)
     except ValidationError as error:
         explain(error, StudyFile, file, problems)
         raise problems.error() from None
-    check_keys(given, file, problems)
-    return given
 
 
 def _settings(given: StudyFile) -> dict[str, Any]:

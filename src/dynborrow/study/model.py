@@ -64,7 +64,7 @@ class MainKeys(Section):
     )
     covariates: Several[Name] = Field(
         default=[],
-        description="Further columns to adjust for: of patients, or of trials in summary data.",
+        description="Patients' columns to adjust for. With summary data, `map` names its own.",
     )
     fractional_events: bool = Field(
         default=False, description="Allow historical counts that are not whole, as after weighting."

@@ -33,11 +33,13 @@ def merge_rows(
         for name, value in arm.traits.items():
             shared.setdefault(name, value)
     arms = [replace(arm, traits=traits.get(arm.study, {}) | arm.traits) for _, arm in rows]
-    for name in covariates:
-        given = [(place, arm.traits[name]) for place, arm in rows if name in arm.traits]
-        texts = [(place, value) for place, value in given if isinstance(value, str)]
-        for place, text in texts if len(texts) < len(given) else ():
-            problems.add(place, f"{quoted(text)} is not a number, as other values of '{name}' are.")
+    for place, arm in rows:
+        for name in (name for name in covariates if isinstance(arm.traits.get(name), str)):
+            problems.add(
+                place,
+                f"{quoted(arm.traits[name])} is not a number, which the covariate {quoted(name)} "
+                "has to be. Code two categories as 0 and 1.",
+            )
     return arms
 
 
@@ -110,11 +112,11 @@ def check_roles(
             "'borrow: control'.",
         )
     for name in given.covariates if given.level == "summary" else ():
-        if lacking := [a.study for a in (*borrowed, *current.values()) if name not in a.traits]:
+        if lacking := [a.study for a in borrowed if name not in a.traits]:
             problems.add(
-                file.place("covariates"),
+                file.place("methods"),
                 f"the data give no {quoted(name)} for {listed(map(quoted, dict.fromkeys(lacking)))}"
-                ". Fill it in, or exclude the trial.",
+                ". Fill in a column of that name, or exclude the trial.",
             )
 
 

@@ -19,6 +19,10 @@ class MethodEntry(Section):
     label: Name | None = Field(
         default=None, description="Its name in tables. By default the method's own."
     )
+    file: str | None = Field(
+        default=None,
+        description="In place of `components`: the path of a mixture in RBesT's JSON format.",
+    )
     propensity: Annotated[Adjustment, AnyCase] | None = Field(
         default=None,
         description="For patient data: how the propensity score adjusts the borrowing.",
