@@ -13,6 +13,7 @@ from dynborrow.report.study import compose
 from dynborrow.results.design import BASELINE, design_record
 from dynborrow.results.ess import ess_record
 from dynborrow.results.fit import fit_record
+from dynborrow.results.sensitivity import sensitivity_record
 from dynborrow.study.load import load_study
 
 HOVON = [
@@ -23,22 +24,23 @@ HOVON = [
 ]
 
 
-def build(path):
+def build(path, vary=False):
     study = load_study(path)
     fits, ess = ([job(study, spec) for spec in study.methods] for job in (fit_record, ess_record))
     designs, baseline = [], None
     if settings := study.settings["design"]:
         *designs, baseline = (design_record(study, m, settings) for m in (*study.methods, BASELINE))
-    return compose(study, fits, ess, designs, baseline)
+    varied = sensitivity_record(study, study.methods[0]) if vary and not study.planned else None
+    return compose(study, fits, ess, designs, baseline, varied)
 
 
-def report_of(folder, rows, columns="study,arm,n,events", **keys):
+def report_of(folder, rows, columns="study,arm,n,events", vary=False, **keys):
     with (folder / "data.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([columns.split(","), *rows])
     current = {"current": "New"} if any(row[0] == "New" for row in rows) else {}
     study = {"endpoint": "binary", "data": "data.csv", **current, **keys}
     (folder / "study.yaml").write_text(yaml.safe_dump(study), encoding="utf-8")
-    return build(folder / "study.yaml")
+    return build(folder / "study.yaml", vary)
 
 
 def answer(report):

@@ -7,6 +7,7 @@ from dynborrow.document.numbers import number, probability_against, significant
 from dynborrow.document.text import Text, capitalised, listed, prose, sentences, strong
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
+from dynborrow.report.sensitivity import overturning
 from dynborrow.report.units import claim
 
 
@@ -120,8 +121,11 @@ def _opening(findings: Findings) -> list[Block]:
             label=primary.label,
             title=primary.title,
         ),
+        findings.asked_for,
         _without_borrowing(findings),
         _agreement(findings),
+        _decisive(findings),
+        _tipping(findings),
     )
     result, style = primary.result, primary.style
     rows = [pictures.effect_estimate(findings, primary.label, result["effect"], style, True)]
@@ -149,6 +153,22 @@ def _without_borrowing(findings: Findings) -> str:
     if result["success"]:
         return "The success rests on borrowing: the new trial alone would not meet the rule."
     return "Borrowing changes the decision: the new trial alone would meet the rule."
+
+
+def _decisive(findings: Findings) -> str:
+    trials = overturning(findings, findings.sensitivity["left_out"]) if findings.sensitivity else []
+    return f"Leaving out {listed(trials, 'or', 3)} would change the decision." if trials else ""
+
+
+def _tipping(findings: Findings) -> Text:
+    tipping = findings.sensitivity and findings.sensitivity["tipping"]["power"]
+    if not (tipping and tipping["weights"]):
+        return ""
+    return prose(
+        "With one fixed weight for all historical trials, the decision tips at about {patients} "
+        "borrowed ([section:sensitivity]).",
+        patients=findings.patients_counted(tipping["patients"][0]),
+    )
 
 
 def _agreement(findings: Findings) -> str:

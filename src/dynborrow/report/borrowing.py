@@ -96,17 +96,30 @@ def _alike_and_apart(weights: Sequence[_Parameter]) -> tuple[list[_Parameter], l
 
 
 def _summaries(findings: Findings, weights: Sequence[_Parameter], name: str) -> list[Table]:
-    columns = [Column("Method", "left"), Column("Trial", "left")]
+    if not weights:
+        return []
     cells = [_cells(weight.summary, 2) for weight in weights]
     fixed = [not own[-1] for own in cells]
-    if all(fixed):
-        caption = "The historical trials' weights, by method."
-        rows = _rows(weights, [own[:1] for own in cells])
-        return [Table(name, caption, [*columns, Column("Weight")], rows, (), _SOURCE)] * bool(rows)
     caption = f"The {_when(findings)} of each historical trial's weight, by method."
     notes = ["A weight without an interval is fixed, or is estimated and then taken as known."]
-    columns += SUMMARY_COLUMNS
-    return [Table(name, caption, columns, _rows(weights, cells), notes * any(fixed), _SOURCE)]
+    columns, notes = [*SUMMARY_COLUMNS], notes * any(fixed)
+    if all(fixed):
+        caption, notes = "The historical trials' weights, by method.", []
+        columns, cells = [Column("Weight")], [own[:1] for own in cells]
+    if not findings.study.historical("treatment") and findings.study.level == "summary":
+        counts = findings.endpoint.counts
+        caption += f" The last column is the {'' if all(fixed) else 'mean '}weight in {counts}."
+        columns.append(Column(capitalised(counts)))
+        cells = [[*own, _patients(findings, w)] for w, own in zip(weights, cells, strict=True)]
+    columns = [Column("Method", "left"), Column("Trial", "left"), *columns]
+    return [Table(name, caption, columns, _rows(weights, cells), notes, _SOURCE)]
+
+
+def _patients(findings: Findings, weight: _Parameter) -> str:
+    """A row that names no trial stands for them all."""
+    history = findings.history
+    sizes = dict(zip(history.names, history.patients, strict=True))
+    return number(weight.summary["mean"] * sizes.get(weight.words, history.patients.sum()), 0)
 
 
 def _range_of(weights: Sequence[_Parameter], findings: Findings) -> str:

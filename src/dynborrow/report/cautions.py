@@ -12,6 +12,7 @@ def cautions(findings: Findings) -> list[Text]:
     found = data_cautions(findings)
     if not findings.study.planned:
         found += [_conflict(findings), _close(findings), _coarse(findings)]
+    found.append(_foregone(findings))
     return [caution for caution in found if caution]
 
 
@@ -22,6 +23,7 @@ def data_cautions(findings: Findings) -> list[Text]:
         found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
     if not findings.study.planned:
         found.append(_no_controls(findings))
+    found.append(_foregone(findings))
     return [caution for caution in found if caution]
 
 
@@ -72,4 +74,15 @@ def _coarse(findings: Findings) -> Text:
         "For {labels}, the numerical error exceeds 1% of the width of the 95% interval. See "
         "[table:error].",
         labels=listed(labels),
+    )
+
+
+def _foregone(findings: Findings) -> Text:
+    design = findings.primary.design
+    if design is None or design["claim"] <= findings.rule[0].probability:
+        return ""
+    return prose(
+        "The primary prior gives the claim a probability of {claim} before any new data, which is "
+        "already above the success rule's threshold. See [table:assurance].",
+        claim=probability(design["claim"]),
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dynborrow.analysis import Success
 from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
 from dynborrow.document.numbers import percent, probability_against, significant
 from dynborrow.document.plots import DENSITY, Panel, Panels
@@ -32,12 +33,15 @@ def effect_chapter(findings: Findings) -> Section | None:
 
 
 def rule_in_words(findings: Findings) -> str:
-    parts = [
-        f"the posterior probability that {claim(criterion, findings.measure, findings.effect)} "
-        f"exceeds {significant(criterion.probability, 8)}"
-        for criterion in findings.rule
-    ]
-    return f"The trial is a success if {', and '.join(parts)}."
+    def condition(criterion: Success) -> str:
+        sides = [criterion]
+        if criterion.better == "either":
+            sides = [replace(criterion, better="higher"), replace(criterion, better="lower")]
+        claims = ", or that ".join(claim(side, findings.measure, findings.effect) for side in sides)
+        threshold = significant(criterion.probability, 8)
+        return f"the posterior probability that {claims}{',' * len(sides[1:])} exceeds {threshold}"
+
+    return f"The trial is a success if {', and '.join(map(condition, findings.rule))}."
 
 
 def verdict_columns(findings: Findings) -> list[Column]:

@@ -131,6 +131,15 @@ class Findings:
         return counted(count, singular, self.patients)
 
     @property
+    def asked_for(self) -> str:
+        """A sentence, if the study file states the primary method's borrowing in patients."""
+        asked = self.primary.fit.get("settings", {}).get("patients")
+        if asked is None:
+            return ""
+        amount = self.patients_counted(sum(asked.values()) if isinstance(asked, dict) else asked)
+        return f"It was set to borrow {'up to ' if self.primary.fit['adaptive'] else ''}{amount}."
+
+    @property
     def history_size(self) -> str:
         """Such as "1,130 in 2 historical trials"."""
         trials = counted(len(self.history), "historical trial")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dynborrow.document.model import Document, Figure, Headline
 from dynborrow.document.numbers import number
 from dynborrow.document.plots import DENSITY, Panel, Panels
-from dynborrow.document.text import Text, capitalised, prose
+from dynborrow.document.text import Text, capitalised, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.design.evaluation import Evaluation
 from dynborrow.report.design.overview import design_headlines, design_sentence
@@ -27,7 +27,7 @@ def with_outlook(document: Document, findings: Findings) -> Document:
             f"from {findings.history_size}",
         ),
     ]
-    answer = [_expectation(findings), _worth(findings)]
+    answer = [_expectation(findings), sentences(findings.asked_for, _worth(findings))]
     if evaluation := Evaluation.of(findings):
         answer.append(design_sentence(evaluation, f"With {evaluation.size}"))
         headlines += design_headlines(evaluation)

@@ -1,8 +1,6 @@
 """The chapter on the priors: each in numbers, in a picture, in words and as a formula."""
 
-from dynborrow.distributions import Mixture
 from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Section, Table
-from dynborrow.document.numbers import scientific
 from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, listed, prose, sentences
 from dynborrow.report import pictures
@@ -104,32 +102,3 @@ def citation(reference: str) -> str:
     surnames = [author.rsplit(" ", 1)[0] for author in authors.split(", ")]
     named = " and ".join(surnames) if len(surnames) < 3 else f"{surnames[0]} et al."
     return f"{named} ({rest}" if rest else named
-
-
-def mixtures_section(findings: Findings) -> Section:
-    """For a reader who wants to take a prior into other software."""
-    rows = [
-        method.row(_printed(method.ess["mixture"]), _closeness(method.ess["divergence"]))
-        for method in findings.methods
-    ]
-    text = prose(
-        "[table:mixtures] gives the finite mixture nearest to each prior, for use in other "
-        "software. No result in this report rests on it: the prior itself is updated."
-    )
-    caption = (
-        f"Each prior for the {findings.parameter.noun} as a mixture, and the mixture's "
-        "Kullback–Leibler divergence from it."
-    )
-    columns = [Column("Method", "left"), Column("Mixture", "left"), Column("Divergence", "right")]
-    table = Table("mixtures", caption, columns, rows, source="tables/mixture.csv")
-    return Section("The priors as mixtures", [Paragraph(text), table], "mixtures")
-
-
-def _printed(spec: object) -> str:
-    """Lines break between components only."""
-    parts = str(Mixture.read(spec)).split(" + ")
-    return " +\u00a0".join(part.replace(" ", "\u00a0") for part in parts)
-
-
-def _closeness(divergence: float) -> str:
-    return scientific(divergence) if divergence > 1e-12 else "exact"

@@ -1,7 +1,7 @@
 """Puts a study's report together from its chapters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
 
@@ -17,8 +17,10 @@ from dynborrow.report.data import data_chapter
 from dynborrow.report.design.chapter import design_chapter
 from dynborrow.report.effect import effect_chapter
 from dynborrow.report.findings import Findings, Fitted
+from dynborrow.report.mixtures import mixture_files, mixtures_section
 from dynborrow.report.outlook import with_outlook
-from dynborrow.report.priors import mixtures_section, priors_chapter
+from dynborrow.report.priors import priors_chapter
+from dynborrow.report.sensitivity import sensitivity_chapter
 from dynborrow.report.tables import sheets
 from dynborrow.report.updating import updating_chapter
 from dynborrow.report.worth import worth_chapter
@@ -34,16 +36,18 @@ CHAPTERS = (
     borrowing_chapter,
     worth_chapter,
     conflict_chapter,
+    sensitivity_chapter,
     design_chapter,
 )
 
 
 @dataclass(frozen=True)
 class Report:
-    """`tables` maps a name to what goes in `tables/NAME.csv`."""
+    """The two mappings fill `tables/NAME.csv` and `priors/NAME.json`."""
 
     document: Document
     tables: Mapping[str, Sheet]
+    priors: Mapping[str, str] = field(default_factory=dict)
 
 
 def compose(
@@ -68,7 +72,7 @@ def compose(
         paper=study.settings["paper"],
     )
     with_page_one = with_outlook if study.planned else with_answer
-    return Report(with_page_one(document, findings), sheets(findings))
+    return Report(with_page_one(document, findings), sheets(findings), mixture_files(findings))
 
 
 def subtitle(study: Study) -> str:
@@ -78,8 +82,11 @@ def subtitle(study: Study) -> str:
 
 
 def write_report(report: Report, folder: Path, document: Path) -> None:
-    """Writes `folder/tables/`, and the document as JSON for the later jobs."""
+    """Writes `tables/` and `priors/` in the folder, and the document as JSON for the later jobs."""
     (folder / "tables").mkdir(parents=True, exist_ok=True)
     for name, sheet in report.tables.items():
         write_csv(sheet, folder / "tables" / f"{name}.csv")
+    for name, text in report.priors.items():
+        (folder / "priors").mkdir(exist_ok=True)
+        (folder / "priors" / f"{name}.json").write_bytes(text.encode())
     storage.save(report.document, document)

@@ -6,7 +6,9 @@ from dynborrow.report.data import data_sheet
 from dynborrow.report.design.evaluation import Evaluation
 from dynborrow.report.design.tables import design_sheets
 from dynborrow.report.findings import Findings
+from dynborrow.report.tipping import tipping_sheet
 from dynborrow.report.units import Summary
+from dynborrow.results.records import Record
 
 SUMMARY = ("mean", "median", "sd", "lower", "upper")
 
@@ -48,6 +50,8 @@ def common_sheets(findings: Findings) -> dict[str, Sheet]:
     }
     if not findings.study.planned:
         tables |= {"effect": _effects(findings), "arms": _arms(findings)}
+    if sensitivity := findings.sensitivity:
+        tables |= {"tipping": tipping_sheet(sensitivity), "sensitivity": _variants(sensitivity)}
     return tables
 
 
@@ -89,3 +93,14 @@ def _mixtures(findings: Findings) -> Sheet:
         for family in part.keys() - {"weight"}
     ]
     return Sheet(["method", "weight", "family", "first", "second", "divergence"], rows)
+
+
+def _variants(sensitivity: Record) -> Sheet:
+    rows = []
+    for kind in ("left_out", "other_priors"):
+        for variant in sensitivity[kind]:
+            effect = [variant.get("effect", {}).get(name) for name in SUMMARY]
+            judged = [variant.get("probabilities", [None])[0], variant.get("success")]
+            about = [sensitivity["label"], kind, variant["name"]]
+            rows.append([*about, *effect, *judged, variant.get("note", "")])
+    return Sheet(["method", "kind", "variant", *SUMMARY, "prob_success", "success", "note"], rows)

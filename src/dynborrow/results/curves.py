@@ -45,13 +45,11 @@ def _range(scale: Scale) -> Window:
 
 def effect_curve(effect: Distribution, ratio: bool) -> Record:
     """A ratio's density is that of its logarithm, to be drawn on a log axis."""
-    lower, upper = effect.interval(0.998)
-    if not ratio:
-        x = np.linspace(lower, upper, 71)
-        return {"x": x, "density": effect.pdf(x)}
-    lower, upper = np.clip([lower, upper], 1e-12, 1e12)
-    x = np.geomspace(lower, upper, 71)
-    return {"x": x, "density": effect.pdf(x) * x}
+    ends = np.array([effect.summary().lower, effect.summary().upper])
+    ends = np.log(ends.clip(1e-12, 1e12)) if ratio else ends
+    x = ends[0] + (ends[1] - ends[0]) * np.linspace(-0.35, 1.35, 61)
+    x = np.exp(x) if ratio else x
+    return {"x": x, "density": effect.pdf(x) * (x if ratio else 1)}
 
 
 def likelihood_curve(arm: Arms, window: Window) -> Record:

@@ -26,7 +26,8 @@ def draw_panels(plot: Panels) -> Figure:
 
     left = LINE + 3 if plot.y.label and not own_y else 0.0
     cell = (WIDTH - left) / columns
-    gutter = max(_gutter(panel.y or plot.y, own_y) for panel in plot.panels)
+    y_axes = [panel.y or plot.y for panel in plot.panels]
+    gutter = max(_gutter(axis, own_y and bool(axis.label)) for axis in y_axes)
     bar = _COLOUR_BAR if any(isinstance(layer, HeatMap) for layer in layers) else 0.0
     width = cell - gutter - bar - 9
     titles = [style.wrapped(panel.title, width + 6) for panel in plot.panels]

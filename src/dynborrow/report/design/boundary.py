@@ -16,16 +16,10 @@ def boundary_section(evaluation: Evaluation) -> Section:
     result = "events" if endpoint.discrete else "mean" if endpoint.two_arms else "estimate"
     spans = [_spans(evaluation, method) for method in evaluation.pair]
     if None in spans[0]:
-        subject = (
-            f"treatment arm's {result}"
-            if endpoint.two_arms
-            else f"{evaluation.findings.parameter.noun}"
-        )
-        rows = [
-            [m.label, span[None]] for m in evaluation.methods for span in [_spans(evaluation, m)]
-        ]
-        columns = [Column("Method", "left"), Column(f"Successful {result}", "right")]
-        caption = f"The values of the observed {subject} at which the trial succeeds."
+        rows = [method.row(_spans(evaluation, method)[None]) for method in evaluation.methods]
+        subject = f"treatment {result}" if endpoint.two_arms else evaluation.findings.parameter.noun
+        columns = [Column("Method", "left"), Column(f"Observed {subject}", "left")]
+        caption = "The results that are a success, by method."
         table = Table("boundary", caption, columns, rows, source="tables/boundary.csv")
     else:
         table = _by_control(evaluation, spans, result)

@@ -47,7 +47,7 @@ def _text(evaluation: Evaluation) -> Text:
             noun=findings.parameter.noun,
             centre=evaluation.control(evaluation.trial["centre"]),
         ),
-        f"Over this range the primary method's type I error is at most "
+        f"Over this range the primary method's type I error reaches "
         f"{error_rate(worst.type_one_error)}, against {error_rate(alone.type_one_error)} without "
         f"borrowing. {gain}"
         if evaluation.primary.borrows
@@ -101,7 +101,7 @@ def _decisions(evaluation: Evaluation) -> Figure:
                 "",
                 "success",
                 trial["null"],
-                marks=[Rule(x=trial["null"], label="Margin")],
+                marks=[Rule(x=trial["null"], label="Margin", style=_THIN)],
             )
         ]
         caption = f"The probability of success over the true {evaluation.findings.effect.noun}."

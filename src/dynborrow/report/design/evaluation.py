@@ -44,6 +44,12 @@ class Evaluated:
         columns = self.record["curves"]
         return Characteristics(**{name: np.array(columns[name], dtype=float) for name in columns})
 
+    @property
+    def steady(self) -> bool:
+        """Whether the type I error is the same at every control value, as far as it is printed."""
+        errors = self.curves.success[self.curves.effect == self.record["trial"]["null"]]
+        return errors.size > 1 and bool(np.ptp(errors) < 5e-5)
+
     @cached_property
     def worst(self) -> drift.Worst | None:
         """None for an estimate, which has no control value to drift."""

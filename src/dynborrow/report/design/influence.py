@@ -31,6 +31,7 @@ def largest_ess(method: Evaluated) -> Record:
 
 def _text(evaluation: Evaluation, method: Evaluated) -> Text:
     findings, most = evaluation.findings, largest_ess(method)
+    largest = findings.patients_counted(most["ess"] or 0)
     return sentences(
         prose(
             "How much is borrowed depends on what {new} show. [figure:influence] and "
@@ -39,9 +40,7 @@ def _text(evaluation: Evaluation, method: Evaluated) -> Text:
             new=findings.new_data,
             noun=findings.parameter.noun,
         ),
-        ""
-        if most["ess"] is None
-        else f"Under {method.label} it is at most {findings.patients_counted(most['ess'])}.",
+        "" if most["ess"] is None else f"Under the method {method.label} it is at most {largest}.",
         prose(
             "The posterior mean difference (PMD; Lu et al.) is the posterior mean of the {noun} "
             "with borrowing, minus that without. [table:influence] has the mean of both.",

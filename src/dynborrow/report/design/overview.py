@@ -30,9 +30,12 @@ def design_sentence(evaluation: Evaluation, opening: str) -> Text:
 
 def design_headlines(evaluation: Evaluation) -> list[Headline]:
     record, alone = evaluation.primary.record, evaluation.baseline.record
+    compared = evaluation.primary.borrows and evaluation.trial["n_control"] > 0
     shown = (("Type I error", "type_one_error", error_rate), ("Power", "power", probability))
     return [
-        Headline(label, printed(record[name]), f"{printed(alone[name])} without borrowing")
+        Headline(
+            label, printed(record[name]), f"{printed(alone[name])} without borrowing" * compared
+        )
         for label, name, printed in shown
         if record[name] is not None
     ]
@@ -50,6 +53,9 @@ def overview(evaluation: Evaluation) -> list[Block]:
         f"The design has {evaluation.size}{_assumed(evaluation)}.",
         rule_in_words(findings),
         f"{basis}as given, and are {how} over all possible results of the new trial.",
+        ""
+        if evaluation.trial["n_control"]
+        else "Without borrowing, nothing but the initial prior speaks for the controls.",
     )
     result = sentences(
         design_sentence(evaluation, "Under the primary method"),
@@ -88,7 +94,9 @@ def _table(evaluation: Evaluation) -> Table:
             f"{parameter.in_units} in which borrowing is nowhere worse than no borrowing, in "
             f"{gains}. A dash means that there is none."
         )
-    if any(method.worst and method.worst.at_end for method in evaluation.methods):
+    if any(
+        method.worst and method.worst.at_end and not method.steady for method in evaluation.methods
+    ):
         notes.append("† At an end of the range. The error may be larger beyond it.")
     rows = [
         method.row(
@@ -107,7 +115,7 @@ def _drift_cells(evaluation: Evaluation, method: Evaluated) -> list[Text]:
     parameter, spot = evaluation.findings.parameter, evaluation.sweet_spot(method)
     where = parameter.number(method.worst.control)
     ends = [parameter.number(end) for end in spot] if spot else [MISSING * method.borrows] * 2
-    marked = (where, mark("†")) if method.worst.at_end else where
+    marked = "any" if method.steady else (where, mark("†")) if method.worst.at_end else where
     return [error_rate(method.worst.type_one_error), marked, *ends]
 
 

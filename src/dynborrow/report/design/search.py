@@ -27,14 +27,28 @@ def search_section(evaluation: Evaluation) -> Section | None:
         return None
     text = sentences(
         f"The goal is {_goal(evaluation)}.",
-        search_sentence(evaluation),
+        _saving(evaluation),
+        _unequal_terms(evaluation),
         prose("See [table:search] and [figure:search]."),
     )
     blocks: list[Block] = [Paragraph(text), _table(evaluation), _figure(evaluation)]
     return Section("The smallest design", blocks)
 
 
-def search_sentence(evaluation: Evaluation) -> str:
+def _unequal_terms(evaluation: Evaluation) -> str:
+    """Without calibration, a saving may have been bought with type I error."""
+    searches = [method.record["search"] for method in evaluation.pair]
+    if (
+        len(searches) < 2
+        or searches[0]["goal"]["alpha"]
+        or not all(s["smallest"] for s in searches)
+    ):
+        return ""
+    own, alone = (error_rate(search["smallest"]["type_one_error"]) for search in searches)
+    return f"Its type I error is {own}, against {alone} without borrowing."
+
+
+def _saving(evaluation: Evaluation) -> str:
     search, counts = evaluation.primary.record["search"], evaluation.findings.endpoint.counts
     size, gain = size_of(search["smallest"]), saved(evaluation, evaluation.primary)
     if size is None:

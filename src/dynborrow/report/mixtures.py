@@ -1,0 +1,47 @@
+"""Each prior as a finite mixture: an appendix, and files that RBesT reads."""
+
+from dynborrow.distributions import Mixture
+from dynborrow.distributions.rbest import rbest_json
+from dynborrow.document.model import Column, Paragraph, Section, Table
+from dynborrow.document.numbers import scientific
+from dynborrow.document.text import prose
+from dynborrow.report.findings import Findings
+
+
+def mixture_files(findings: Findings) -> dict[str, str]:
+    """By a name that is safe for a file. A normal mixture carries one patient's SD."""
+    sigma = findings.history.unit**-0.5
+    return {
+        spec.slug: rbest_json(Mixture.read(method.ess["mixture"]), sigma)
+        for spec, method in zip(findings.study.methods, findings.methods, strict=True)
+    }
+
+
+def mixtures_section(findings: Findings) -> Section:
+    """For a reader who wants to take a prior into other software."""
+    rows = [
+        method.row(_printed(method.ess["mixture"]), _closeness(method.ess["divergence"]))
+        for method in findings.methods
+    ]
+    text = prose(
+        "[table:mixtures] gives the finite mixture nearest to each prior, for use in other "
+        "software. The folder `priors/` has the same mixtures in the JSON format of the R package "
+        "RBesT. No result in this report rests on them: the prior itself is updated."
+    )
+    caption = (
+        f"Each prior for the {findings.parameter.noun} as a mixture, and the mixture's "
+        "Kullback–Leibler divergence from it."
+    )
+    columns = [Column("Method", "left"), Column("Mixture", "left"), Column("Divergence", "right")]
+    table = Table("mixtures", caption, columns, rows, source="tables/mixture.csv")
+    return Section("The priors as mixtures", [Paragraph(text), table], "mixtures")
+
+
+def _printed(spec: object) -> str:
+    """Lines break between components only."""
+    parts = str(Mixture.read(spec)).split(" + ")
+    return " +\u00a0".join(part.replace(" ", "\u00a0") for part in parts)
+
+
+def _closeness(divergence: float) -> str:
+    return scientific(divergence) if divergence > 1e-12 else "exact"
