@@ -9,6 +9,8 @@ def study_results(wildcards):
         "fits": per_method(wildcards.study, "fits"),
         "ess": per_method(wildcards.study, "ess"),
         **design_results(wildcards.study),
+        **simulation_results(wildcards.study),
+        **sensitivity_results(wildcards.study),
     }
 
 
@@ -20,6 +22,7 @@ rule compose_report:
     output:
         document="studies/{study}/document.json",
         tables=directory("studies/{study}/tables"),
+        priors=directory("studies/{study}/priors"),
     params:
         code=EVERYTHING,
     run:

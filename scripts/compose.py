@@ -16,7 +16,10 @@ def records(job: Job, name: str) -> list[Record]:
 
 def summary_report(job: Job, study: Study) -> Report:
     lists = (records(job, name) for name in ("fits", "ess", "designs"))
-    single = {name: next(iter(records(job, name)), None) for name in ("baseline",)}
+    single = {
+        name: next(iter(records(job, name)), None)
+        for name in ("baseline", "sensitivity", "simulation")
+    }
     return compose(study, *lists, **single)
 
 

@@ -38,6 +38,14 @@ def small_study(built_once):
     return built_once("small", build)
 
 
+@pytest.fixture(scope="session")
+def small_bundle(built_once, small_study):
+    def build(folder):
+        dynborrow("bundle", small_study / "out", "--out", folder / "small.zip")
+
+    return built_once("bundle", build) / "small.zip"
+
+
 @pytest.fixture
 def own_study(small_study, tmp_path):
     """A copy of `small_study` to change."""

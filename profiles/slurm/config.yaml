@@ -12,3 +12,9 @@ default-resources:
   mem_mb: 1000
   # slurm_account: my-account
   # slurm_partition: my-partition
+
+set-resources:
+  evaluate_design: {runtime: 60, mem_mb: 2000}
+  fit_regression: {runtime: 120, mem_mb: 4000}
+  find_tipping_point: {runtime: 120, mem_mb: 4000}
+  simulate_block: {runtime: 60, mem_mb: 1500}

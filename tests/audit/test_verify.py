@@ -17,17 +17,9 @@ from dynborrow.errors import InputError
 from dynborrow.workflow.verification import verification
 
 
-@pytest.fixture(scope="session")
-def bundle(built_once, small_study):
-    folder = built_once(
-        "bundle", lambda folder: write_bundle(small_study / "out", folder / "b.zip")
-    )
-    return folder / "b.zip"
-
-
 @pytest.fixture
-def unpacked(bundle, tmp_path):
-    shutil.unpack_archive(bundle, tmp_path / "unpacked")
+def unpacked(small_bundle, tmp_path):
+    shutil.unpack_archive(small_bundle, tmp_path / "unpacked")
     return tmp_path / "unpacked"
 
 
@@ -85,9 +77,9 @@ def test_other_code_in_a_bundle_is_caught_though_the_checksums_match(unpacked):
     assert faults(unpacked) == {("changed", "software/")}
 
 
-def test_damage_inside_the_archive_names_the_member(bundle, tmp_path):
-    damaged = bytearray(bundle.read_bytes())
-    with zipfile.ZipFile(bundle) as sound:
+def test_damage_inside_the_archive_names_the_member(small_bundle, tmp_path):
+    damaged = bytearray(small_bundle.read_bytes())
+    with zipfile.ZipFile(small_bundle) as sound:
         damaged[sound.getinfo("report.pdf").header_offset + 500] ^= 1
     (tmp_path / "b.zip").write_bytes(damaged)
     assert [finding.name for finding in verification(tmp_path / "b.zip").findings] == ["report.pdf"]

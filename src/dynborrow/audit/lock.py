@@ -24,7 +24,7 @@ def plan_of(study: Study) -> dict[str, Any]:
     """All that decides the analysis. How the files were laid out or read is no part of it."""
     from dynborrow.study.engine import resolved_options
 
-    return {
+    plan = {
         "settings": {key: value for key, value in study.settings.items() if key != "deviations"},
         "methods": [
             asdict(replace(spec, options=resolved_options(study, spec))) for spec in study.methods
@@ -32,6 +32,16 @@ def plan_of(study: Study) -> dict[str, Any]:
         "arms": [asdict(arm) for arm in sorted(study.arms, key=lambda arm: (arm.study, arm.arm))],
         "patients": patient_digests(study),
     }
+    return {part: _steadied(content) for part, content in plan.items()}
+
+
+def _steadied(value: Any) -> Any:
+    """A default that is computed from the data has last digits that depend on the rows' order."""
+    if isinstance(value, dict):
+        return {key: _steadied(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_steadied(part) for part in value]
+    return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
 def patient_digests(study: Study) -> dict[str, str]:
@@ -97,11 +107,23 @@ def read_lock(path: Path) -> dict[str, Any]:
     return lock
 
 
-def locked_study(lock: Mapping[str, Any]) -> Study:
-    """The study as it stood before the trial, from which the plan is typeset."""
+def locked_study(lock: Mapping[str, Any], present: Study | None = None) -> Study:
+    """The study as it stood before the trial, from which the plan is typeset.
+
+    A lock holds only digests of patients' rows. They are taken from the `present` study, and are
+    left out if they do not match.
+    """
     plan = lock["plan"]
-    return Study(
+    study = Study(
         settings={**plan["settings"], "current": None, "deviations": {}},
         arms=tuple(ArmRecord(**arm) for arm in plan["arms"] if arm["role"] != "current"),
         methods=tuple(MethodSpec(**method) for method in plan["methods"]),
     )
+    if present is None or present.patients is None:
+        return study
+    import numpy as np
+
+    locked = {n: rows for n, rows in plan["patients"].items() if n != plan["settings"]["current"]}
+    patients = present.patients.select(np.isin(present.patients.study, list(locked)))
+    with_rows = replace(study, patients=patients)
+    return with_rows if patient_digests(with_rows) == locked else study

@@ -1,6 +1,6 @@
 """manifest.json: every file of a result, its digest, and the job and software that made it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +43,7 @@ def build_manifest(
 
     def read_by(step: Step) -> list[str]:
         """The ingest rules read the user's own files, for which the copies in inputs/ stand."""
-        if not step.rule.startswith("ingest_"):
+        if not step.is_ingestion:
             return inside(step.inputs)
         copies = [name for name, entry in files.items() if entry["role"] == "input"]
         return [name for name in copies if name not in inside(step.outputs)]
@@ -53,7 +53,7 @@ def build_manifest(
             "rule": step.rule,
             "script": f"scripts/{step.script}",
             "settings": step.settings,
-            "seeds": sorted(set(seeds(step.settings))),
+            "seeds": step.seeds,
             "inputs": read_by(step),
             "outputs": inside(step.outputs),
         }
@@ -112,13 +112,3 @@ def _role(published_name: str | None) -> str:
 
 def _shipped_name(path: Path) -> str:
     return path.relative_to(ROOT).as_posix() if path.is_relative_to(ROOT) else path.name
-
-
-def seeds(settings: object) -> Iterator[int]:
-    if isinstance(settings, Mapping):
-        if isinstance(seed := settings.get("seed"), int):
-            yield seed
-        yield from seeds(list(settings.values()))
-    elif isinstance(settings, list):
-        for value in settings:
-            yield from seeds(value)

@@ -1,6 +1,6 @@
 """The record that each job leaves, and the walk back from a file to all that it came from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,25 @@ class Step:
     inputs: list[str]
     outputs: list[str]
     sha256: dict[str, str]  # of each file that the job wrote
+
+    @property
+    def is_ingestion(self) -> bool:
+        """Whether it reads the user's own files, and only passes their settings on."""
+        return self.rule.startswith("ingest_")
+
+    @property
+    def seeds(self) -> list[int]:
+        return [] if self.is_ingestion else sorted(set(_seeds(self.settings)))
+
+
+def _seeds(settings: object) -> Iterator[int]:
+    if isinstance(settings, Mapping):
+        if isinstance(seed := settings.get("seed"), int):
+            yield seed
+        yield from _seeds(list(settings.values()))
+    elif isinstance(settings, list):
+        for value in settings:
+            yield from _seeds(value)
 
 
 def digests(paths: Iterable[str]) -> dict[str, str]:

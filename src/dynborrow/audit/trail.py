@@ -26,7 +26,7 @@ def with_plan(report: Report, study: Study, plans: Mapping[str, Any]) -> Report:
     if study.planned and (gaps := sources.gaps(study)):
         warnings.append(prose("As a plan, this still lacks {gaps}.", gaps=listed(gaps)))
     tables = {"sources": sources.sources_sheet(study)}
-    if lock:
+    if found or (lock and not study.planned):
         tables["deviations"] = plan.deviations_sheet(found)
     # A plan opens with its reasons. In the results they follow the findings.
     before, after = (chapters, []) if study.planned else ([], chapters)

@@ -4,6 +4,7 @@ A command module imports the rest of the package inside its function, so that `-
 """
 
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated, NoReturn
@@ -11,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from dynborrow.errors import InputError, NumericalError
+from dynborrow.workflow import ONE_THREAD
 from dynborrow.workflow.errors import RunError
 
 # In the order of --help.
@@ -49,6 +51,7 @@ for _name in COMMANDS:
 
 def main() -> None:
     """Run a command. Bad input exits with 2, and work that failed with 1."""
+    os.environ.update(ONE_THREAD)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A study's name must not crash a console that lacks its script.

@@ -48,7 +48,7 @@ class Catalogue:
     def study(self, name: str) -> Study:
         if name not in self._studies:
             if name.endswith(PLAN) and (lock := self.lock(name)):
-                self._studies[name] = locked_study(lock)
+                self._studies[name] = locked_study(lock, self.study(name.removesuffix(PLAN)))
             else:
                 self._studies[name] = read_study(self.whereabouts(name))
         return self._studies[name]
@@ -62,13 +62,13 @@ class Catalogue:
 
     def lock(self, name: str) -> dict[str, Any] | None:
         name = name.removesuffix(PLAN)
-        paths = [source.path for source in self.study(name).sources if source.kind == "lock"]
-        return read_lock(locate(paths[0], self.whereabouts(name))) if paths else None
+        return _lock_of(self.study(name), self.whereabouts(name))
 
     def whereabouts(self, name: str) -> dict[str, Any]:
         """What a job needs in order to read a study's own files."""
-        files = self.request.files if name == USER_STUDY else None
-        return {"study": str(self.study_files[name]), "files": files}
+        whole = name.removesuffix(PLAN)
+        files = self.request.files if whole == USER_STUDY else None
+        return {"study": str(self.study_files[whole]), "files": files, "as_locked": whole != name}
 
     def wanted(self) -> list[str]:
         for name in self.request.products:
@@ -99,4 +99,11 @@ class Catalogue:
 def read_study(whereabouts: dict[str, Any]) -> Study:
     files = whereabouts["files"]
     only = None if files is None else {name: Path(file) for name, file in files.items()}
-    return load_with_lock(Path(whereabouts["study"]), only)
+    study = load_with_lock(Path(whereabouts["study"]), only)
+    lock = whereabouts.get("as_locked") and _lock_of(study, whereabouts)
+    return locked_study(lock, study) if lock else study
+
+
+def _lock_of(study: Study, whereabouts: dict[str, Any]) -> dict[str, Any] | None:
+    paths = [source.path for source in study.sources if source.kind == "lock"]
+    return read_lock(locate(paths[0], whereabouts)) if paths else None

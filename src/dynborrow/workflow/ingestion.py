@@ -1,5 +1,6 @@
 """The first jobs: take a copy of a study's files, and single out what the fits depend on."""
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from dynborrow.audit.files import read_stamped, stamped, value_digest, write_json
 from dynborrow.audit.inputs import copy_source, is_withheld
-from dynborrow.audit.lock import locked_study, patient_digests, plan_of, read_lock
+from dynborrow.audit.lock import locked_study, plan_of, read_lock
 from dynborrow.errors import InputError
 from dynborrow.study.resolved import Study
 from dynborrow.workflow.catalogue import read_study
@@ -63,9 +64,13 @@ def data_for_fits(study: Study) -> Any:
 
 
 def patients_digest(study: Study) -> str:
-    """The files' digests stand for the order of the rows, which decides a sampler's last bits."""
-    files = [source.sha256 for source in study.sources if source.kind == "patients"]
-    return value_digest([files, patient_digests(study)])
+    """Of the rows in their order, since that decides a sampler's draws."""
+    patients = study.patients
+    assert patients is not None
+    columns = [patients.study, patients.treated, patients.outcome, patients.exposure]
+    columns += patients.covariates.values()
+    digests = [hashlib.sha256(column.tobytes()).hexdigest() for column in columns]
+    return value_digest([list(patients.covariates), digests])
 
 
 def ingest_patients(whereabouts: dict[str, Any], digest: str, path: Path) -> None:

@@ -22,6 +22,7 @@ from dynborrow.workflow.request import USER_STUDY, Request
 _RESUME = "The same command will take up the work where it stopped."
 _FULL_DISK_BYTES = 2**20
 _LOG_LINES_SHOWN = 8
+_SECONDS_TO_STOP = 5
 
 
 def study_request(path: Path, out: Path, files: Mapping[str, Path] | None = None) -> Request:
@@ -86,12 +87,13 @@ def _command(config: Path, cores: int | None, further: Sequence[str]) -> list[st
 
 
 def _with_shipped_profile(further: Sequence[str]) -> list[str]:
-    """`--profile slurm` means ours, unless the user has a folder of that name."""
+    """`--profile slurm` means ours, unless the user has a profile in a folder of that name."""
     arguments = list(further)
     for index, name in enumerate(arguments[1:], start=1):
-        shipped = resource("profiles", name)
-        if arguments[index - 1] == "--profile" and not Path(name).exists() and shipped.is_dir():
-            arguments[index] = str(shipped)
+        if (arguments[index - 1], name) == ("--profile", "slurm") and not any(
+            Path(name).glob("*.yaml")
+        ):
+            arguments[index] = str(resource("profiles", name))
     return arguments
 
 
@@ -101,7 +103,13 @@ def _run_snakemake(command: list[str], log: Path) -> tuple[int, list[str]]:
         tail.seek(0, os.SEEK_END)
         environment = os.environ | {"PYTHONUTF8": "1"}
         with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=sink, env=environment) as run:
-            lines = _follow(run, tail)
+            try:
+                lines = _follow(run, tail)
+            except KeyboardInterrupt:
+                # Snakemake has had the Ctrl-C too. A second would stop it cancelling cluster jobs.
+                with suppress(OSError, subprocess.TimeoutExpired):
+                    run.communicate(b"interrupted", timeout=_SECONDS_TO_STOP)
+                raise
     return run.returncode, lines
 
 

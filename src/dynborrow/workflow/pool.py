@@ -9,12 +9,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from dynborrow.workflow import ONE_THREAD
 from dynborrow.workflow.errors import RunError
 from dynborrow.workflow.failures import noted
 
-# One thread to a job makes every sum the same, whatever the number of cores.
-_THREAD_LIMITS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
-_ENVIRONMENT = {f"{library}_THREADS": "1" for library in _THREAD_LIMITS} | {
+_ENVIRONMENT = ONE_THREAD | {
     "MPLBACKEND": "agg",
     "PYTHONHASHSEED": "0",
     "PYTHONUTF8": "1",

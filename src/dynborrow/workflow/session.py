@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import signal
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
@@ -116,5 +117,7 @@ class Session:
 
     def _follow_launcher(self) -> None:
         """The launcher holds our standard input open. When it goes, the jobs stop."""
-        os.read(take_standard_input(), 1)
+        was_interrupted = os.read(take_standard_input(), 1)
         self._pool.close()
+        if not was_interrupted:
+            signal.raise_signal(signal.SIGINT)

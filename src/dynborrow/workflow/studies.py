@@ -3,7 +3,7 @@
 from typing import Any
 
 from dynborrow.study.examples import headline
-from dynborrow.workflow.catalogue import Catalogue, Product
+from dynborrow.workflow.catalogue import PLAN, Catalogue, Product
 from dynborrow.workflow.request import USER_STUDY
 
 _REPORT = ("report.html", "report.pdf", "figures", "tables")
@@ -11,10 +11,12 @@ _REPORT = ("report.html", "report.pdf", "figures", "tables")
 
 def study_product(catalogue: Catalogue, name: str) -> Product:
     def files() -> list[str]:
-        study, parts = catalogue.study(name), [*_REPORT, "inputs"]
-        # Until there are results, the report is the plan. A lock holds no patients' rows.
-        if catalogue.lock(name) and not study.planned and study.level == "summary":
-            parts += [f"plan/{part}" for part in _REPORT]
+        parts = [*_REPORT, "inputs", *["priors"] * (catalogue.study(name).level == "summary")]
+        # Until there are results, the report is the plan.
+        if catalogue.lock(name) and not catalogue.study(name).planned:
+            plan = catalogue.study(name + PLAN)
+            if plan.level == "summary" or plan.patients is not None:
+                parts += [f"plan/{part}" for part in _REPORT]
         return [f"studies/{name}/{part}" for part in parts]
 
     def facts() -> dict[str, Any]:

@@ -78,12 +78,15 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
 
     settings, (primary, *others) = plan["settings"], plan["methods"]
     used = dict.fromkeys(arm["study"] for arm in plan["arms"] if arm["role"] == "historical")
-    design = settings["design"]
+    design, success = settings["design"], settings["success"]
     return [
         ("Borrowed from", ", ".join(used) or "no trial"),
         ("Primary analysis", analysis(primary)),
         ("Effect", in_words(settings["effect"])),
-        ("Success rule", in_words(settings["success"])),
+        (
+            "Success rule",
+            " and ".join(map(_criterion, success if isinstance(success, list) else [success])),
+        ),
         (
             "Size",
             in_words({k: design[k] for k in design if k.startswith("n_")}) if design else MISSING,
@@ -95,9 +98,15 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
     ]
 
 
+def _criterion(criterion: Mapping[str, Any]) -> str:
+    margin, probability = (in_words(criterion[key]) for key in ("margin", "probability"))
+    side = {"higher": ">", "lower": "<", "either": "on one side of"}[criterion["better"]]
+    return f"P(effect {side} {margin}) > {probability}"
+
+
 def _no_deviation(study: Study) -> str:
     if study.planned:
-        return "Nothing has changed since the plan was locked."
+        return "This is the plan as it was locked."
     return "There is no deviation: apart from the new trial's results, nothing has changed."
 
 

@@ -4,9 +4,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dynborrow.audit.manifest import seeds
 from dynborrow.audit.steps import Step
-from dynborrow.document.model import Column, Document, Facts, Figure, Paragraph, Section, Table
+from dynborrow.document.model import (
+    Column,
+    Document,
+    Facts,
+    Figure,
+    Listing,
+    Paragraph,
+    Section,
+    Table,
+)
 from dynborrow.document.plots import Box, Diagram
 from dynborrow.document.text import Text, code, prose, see
 
@@ -42,11 +50,10 @@ def traceability_section(
 
 def software_section(software: Mapping[str, Any], steps: Sequence[Step]) -> Section:
     packages = software["packages"]
-    used = {(step.rule, seed) for step in steps for seed in seeds(step.settings)}
+    used = {(step.rule, seed) for step in steps for seed in step.seeds}
     seeded = "; ".join(f"{seed} ({rule.replace('_', ' ')})" for rule, seed in sorted(used))
     pairs: list[tuple[Text, Text]] = [
         ("dynborrow", packages["dynborrow"]),
-        ("SHA-256 of its source", _digest(software["source_sha256"])),
         ("Python", f"{software['python']}, on {software['platform']}"),
         (
             "Main packages",
@@ -54,12 +61,11 @@ def software_section(software: Mapping[str, Any], steps: Sequence[Step]) -> Sect
         ),
         ("Seeds", seeded or "None: no result depends on random numbers."),
     ]
-    return Section("Software and seeds", [Facts(pairs)], "software")
-
-
-def _digest(digest: str) -> Text:
-    """In two halves, so that it can wrap."""
-    return code(digest[:32]), "\u200b", code(digest[32:])
+    source = (
+        Paragraph("The SHA-256 digest of dynborrow's source:"),
+        Listing(software["source_sha256"]),
+    )
+    return Section("Software and seeds", [Facts(pairs), *source], "software")
 
 
 def _inputs(sources: Sequence[Mapping[str, str]]) -> Table:
@@ -107,7 +113,7 @@ def rule_arrows(steps: Sequence[Step]) -> list[tuple[str, str]]:
 
 
 def diagram(steps: Sequence[Step]) -> Diagram:
-    """Each rule stands one row below the lowest rule that it needs."""
+    """Each rule stands one row above the highest rule that needs it."""
     arrows = rule_arrows(steps)
 
     def before(rule: str) -> set[str]:
@@ -116,8 +122,9 @@ def diagram(steps: Sequence[Step]) -> Diagram:
 
     rules = list(dict.fromkeys(rule for arrow in arrows for rule in arrow))
     rows: dict[str, int] = {}
-    for rule in sorted(rules, key=lambda rule: len(before(rule))):
-        rows[rule] = max((rows[earlier] + 1 for earlier in before(rule)), default=0)
+    for rule in sorted(rules, key=lambda rule: -len(before(rule))):
+        rows[rule] = min((rows[end] - 1 for start, end in arrows if start == rule), default=0)
+    rows = {rule: row - min(rows.values()) for rule, row in rows.items()}
     widths, jobs = Counter(rows.values()), Counter(step.rule for step in steps)
     boxes = []
     for rule in rules:
