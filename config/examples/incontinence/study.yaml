@@ -22,8 +22,8 @@ methods:                      # the rows of the review's Table 4, and EBPP
   - mpp
   - current
   - pooled
-  - map
-  - {name: robust-map, inflation: 10}
+  - {name: map, tau: {half-normal: 1}}
+  - {name: robust-map, tau: {half-normal: 1}, inflation: 10}
   - {name: dmpp, hyperprior: as-run}
   - {name: rdmpp1, hyperprior: as-run}
   - {name: rdmpp2, hyperprior: as-run}

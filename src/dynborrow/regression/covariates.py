@@ -33,7 +33,7 @@ class Feature:
     def values(self, patients: Patients) -> Array:
         column = patients.covariates[self.covariate]
         raw = column if self.level is None else as_text(column) == self.level
-        return (raw.astype(float) - self.centre) / self.scale
+        return np.asarray((raw.astype(float) - self.centre) / self.scale)
 
 
 def as_text(column: Column) -> Column:

@@ -1,6 +1,8 @@
 """Whether the sampler's draws can be trusted, by the rank-based measures of ArviZ."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -26,14 +28,17 @@ class Diagnostics:
         return self.r_hat < LARGEST_R_HAT and draws >= FEWEST_DRAWS
 
 
+def _arviz() -> Any:
+    """Imported late, since it brings in scipy.stats, which checking a study does not need."""
+    return import_module("arviz_stats.base").array_stats
+
+
 def _by_walker(draws: Array) -> Array:
     return draws.transpose(0, 2, 1).reshape(-1, draws.shape[1])
 
 
 def effective_draws(draws: Array) -> float:
-    from arviz_stats.base import array_stats
-
-    return float(array_stats.ess(_by_walker(draws), method="bulk"))
+    return float(_arviz().ess(_by_walker(draws), method="bulk"))
 
 
 def diagnose(draws: Array) -> Diagnostics:
@@ -42,16 +47,14 @@ def diagnose(draws: Array) -> Diagnostics:
     R-hat compares whole ensembles, early half and late half, because only ensembles are
     independent of each other. Effective draws come from each walker's autocorrelation.
     """
-    from arviz_stats.base import array_stats
-
     if np.ptp(draws) == 0:
         return Diagnostics(1.0, draws.size, draws.size, 0.0)
     by_walker = _by_walker(draws)
     spread = float(np.abs(draws).max())
     with np.errstate(invalid="ignore", divide="ignore"):
         return Diagnostics(
-            float(array_stats.rhat(draws.reshape(len(draws), -1))),
+            float(_arviz().rhat(draws.reshape(len(draws), -1))),
             effective_draws(draws),
-            float(array_stats.ess(by_walker, method="tail", prob=(0.025, 0.975))),
-            spread * float(array_stats.mcse(by_walker / spread, method="mean")),
+            float(_arviz().ess(by_walker, method="tail", prob=(0.025, 0.975))),
+            spread * float(_arviz().mcse(by_walker / spread, method="mean")),
         )

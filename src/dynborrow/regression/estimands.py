@@ -1,4 +1,4 @@
-"""Which effect is asked for: given the covariates, or averaged over the current trial's patients."""
+"""Which effect is asked for: given the covariates, or averaged over the current patients."""
 
 from dataclasses import dataclass
 

@@ -110,11 +110,11 @@ def _likelihood(problem: Problem, trial: Trial, variation: Variation) -> tuple[T
     keys = list(dict.fromkeys(key for row in recipe for key in row))
     kept = rows.weight > 0
     design = rows.design[kept] @ _matrix(recipe, keys)
-    present = design.any(axis=0)
+    present = np.flatnonzero(design.any(axis=0))
     rows = Observations(
         design[:, present], rows.outcome[kept], rows.exposure[kept], rows.weight[kept]
     )
-    keys = [key for key, used in zip(keys, present, strict=True) if used]
+    keys = [keys[column] for column in present]
     if problem.model.dispersion:
         keys.append(Key("dispersion", trial=_owner(problem, trial, "dispersion")))
     return problem.model.term(rows), keys

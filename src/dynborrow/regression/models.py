@@ -68,7 +68,7 @@ def _negative_binomial(rows: Observations) -> Term:
 
 def _linear(rows: Observations) -> Term:
     both = np.column_stack([rows.design, rows.outcome]) * np.sqrt(rows.weight)[:, None]
-    reduced = np.linalg.qr(both, mode="r").astype(float)
+    reduced = np.asarray(np.linalg.qr(both, mode="r"))
     return Linear(reduced[:, :-1], reduced[:, -1], float(rows.weight.sum()))
 
 

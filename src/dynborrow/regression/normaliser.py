@@ -112,7 +112,7 @@ class Normaliser:
         given = Given(weights)
         modes = find_modes(self.product, given)
         gaps, noise = correction(self.product, given, modes, np.arange(len(weights)))
-        for row in np.flatnonzero(noise > _NOISY):
+        for row in np.flatnonzero(noise > _NOISY).tolist():
             gaps[row], noise[row] = _adapted_gap(self.product, given, modes, row, random)
         coefficients, residuals = _ridge(self._basis(weights) / noise[:, None], gaps / noise)
         error = np.sqrt(np.mean((residuals * noise)[: len(typical)] ** 2))

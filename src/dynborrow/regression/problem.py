@@ -129,7 +129,7 @@ def prepare(patients: Patients, current: str | None, settings: Settings) -> Prob
     scored = settings.covariates if scored is None else scored
     modelled = tuple(f for f in features if f.covariate in settings.covariates)
     cuts = cut_points(settings.intervals, now.patients) if model.timed else ()
-    summary = _summarise(model, history or (now,), now)
+    summary = as_summary(model, history or (now,), now)
     one_dispersion = all(_shares(settings, trial, "dispersion") for trial in history)
     problem = Problem(
         model=model,
@@ -198,7 +198,9 @@ def _check_trial(current: Trial, model: Model) -> None:
         )
 
 
-def _summarise(model: Model, trials: Sequence[Trial], current: Trial) -> Arms:
+def as_summary(model: Model, trials: Sequence[Trial], current: Trial) -> Arms:
+    """An arm for each trial. One whose outcomes are all equal takes the current trial's SD."""
+
     def numbers(patients: Patients) -> dict[str, float]:
         varied = patients if np.ptp(patients.outcome) else current.patients
         return {

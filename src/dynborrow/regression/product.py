@@ -86,7 +86,8 @@ class Product:
 
     def value(self, free: Array, given: Given) -> Array:
         points = given.extend(free)
-        return np.sum([f.power(given.weights) * f.value(points) for f in self.factors], axis=0)
+        values = [factor.power(given.weights) * factor.value(points) for factor in self.factors]
+        return np.asarray(np.sum(values, axis=0))
 
     def derivatives(self, free: Array, given: Given) -> Derivatives:
         points = given.extend(free)

@@ -121,7 +121,9 @@ def sample(
         reached = effective_draws(next(iter(draws.values())))
         if reached >= settings.effective_draws or done == limit:
             diagnostics = {name: diagnose(values) for name, values in draws.items()}
-            mixed = all(each.mixed for each in diagnostics.values())
+            # Walkers that have barely moved cannot show their autocorrelation.
+            long_enough = done - warm_up >= _FIRST_STEPS // 2
+            mixed = long_enough and all(each.mixed for each in diagnostics.values())
             if mixed or done == limit:
                 return Chains(
                     draws, diagnostics, mixed, reached >= settings.effective_draws, warm_up

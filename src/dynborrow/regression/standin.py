@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dynborrow.regression.covariates import as_text
 from dynborrow.regression.laplace import find_modes
 from dynborrow.regression.layout import lay_out
 from dynborrow.regression.patients import Patients
@@ -32,10 +33,10 @@ class Arm:
     older: int
 
 
-CURRENT = "Synthetic Herschorn"
+CURRENT = "Herschorn"
 ARMS = (
-    Arm("Synthetic Khullar", False, 291, (4.6, 7.3), (8.0, 7.1), 48, 114),
-    Arm("Synthetic Nitti", False, 325, (5.3, 8.2), (9.0, 9.1), 55, 134),
+    Arm("Khullar", False, 291, (4.6, 7.3), (8.0, 7.1), 48, 114),
+    Arm("Nitti", False, 325, (5.3, 8.2), (9.0, 9.1), 55, 134),
     Arm(CURRENT, False, 262, (4.5, 7.0), (7.3, 7.0), 51, 97),
     Arm(CURRENT, True, 256, (3.4, 6.2), (7.5, 6.8), 52, 108),
 )
@@ -88,3 +89,15 @@ def stand_in(seed: int = 2024) -> Patients:
         current = Patients.join([control, _arm(random, ARMS[-1])])
         if abs(_rate_ratio(current) - RATE_RATIO) < 0.002:
             return Patients.join([*history, current])
+
+
+def as_csv(patients: Patients) -> str:
+    """The text of a bundled example's table, under a title that says what it is."""
+    arms = np.where(patients.treated, "treatment", "control")
+    columns = [
+        patients.study,
+        arms,
+        *map(as_text, [patients.outcome, *patients.covariates.values()]),
+    ]
+    rows = [("study", "arm", "outcome", *patients.covariates), *zip(*columns, strict=True)]
+    return "Synthetic data: no real patients\n" + "".join(",".join(row) + "\n" for row in rows)

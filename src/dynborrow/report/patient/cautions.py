@@ -1,0 +1,139 @@
+"""The warnings on page one of a patient-level report."""
+
+from dynborrow.document.numbers import counted, number
+from dynborrow.document.text import Text, listed, prose, sentences
+from dynborrow.report.findings import CONFLICT
+from dynborrow.report.patient.checks import drift_in_words, misfits, misfits_in_words
+from dynborrow.report.patient.findings import PatientFindings
+from dynborrow.report.patient.propensity import IMBALANCE, largest
+from dynborrow.report.patient.sampling import doubtful_constant
+
+
+def regression_cautions(findings: PatientFindings) -> list[Text]:
+    checks = [_separation, _dropped]
+    if not findings.study.planned:
+        checks = [
+            _unconverged,
+            _imprecise,
+            *checks,
+            _conflict,
+            _misfit,
+            _imbalance,
+            _constant,
+            _close,
+        ]
+    return [caution for check in checks if (caution := check(findings))]
+
+
+def _unconverged(findings: PatientFindings) -> Text:
+    labels = [m.label for m in findings.methods if not m.result["sampling"]["mixed"]]
+    if not labels:
+        return ""
+    return prose(
+        "The sampler **did not converge** for {labels}, so do not rely on {those}. Raise "
+        "`max_draws` under `sampler`, or simplify the model. See [table:error].",
+        labels=listed(labels),
+        those="those results" if len(labels) > 1 else "that result",
+    )
+
+
+def _imprecise(findings: PatientFindings) -> Text:
+    states = {method.label: method.result["sampling"] for method in findings.methods}
+    labels = [label for label, state in states.items() if state["mixed"] and not state["precise"]]
+    if not labels:
+        return ""
+    return prose(
+        "For {labels}, the sampler stopped short of the precision asked for. Raise `max_draws` "
+        "under `sampler`. See [table:error].",
+        labels=listed(labels),
+    )
+
+
+def _separation(findings: PatientFindings) -> Text:
+    found, current = findings.described["separation"], findings.study.settings["current"]
+    if not found:
+        return ""
+    trials = sorted(found, key=lambda name: name != current)
+    columns = [column for column in found[trials[0]] if not column.startswith("intercept")]
+    by = f", by {listed(columns)}" if columns else ", in its control level"
+    return sentences(
+        prose("There is **separation** in the data of {trial}{by}.", trial=trials[0], by=by),
+        f"It also occurs in {listed(trials[1:])}." if trials[1:] else "",
+        "Some patients' outcomes are perfectly predicted, so that trial alone sets no bound on a "
+        "coefficient: its size comes from the prior, or from the other trials.",
+    )
+
+
+def _dropped(findings: PatientFindings) -> Text:
+    gaps = findings.described["gaps"]
+    dropped = sum(arm["incomplete"] for arm in gaps)
+    if not dropped:
+        return ""
+    new = sum(
+        arm["incomplete"] for arm in gaps if arm["study"] == findings.study.settings["current"]
+    )
+    return prose(
+        "The analysis leaves out {dropped} with a missing value{where}. See [table:missing].",
+        dropped=counted(dropped, "patient"),
+        where=""
+        if findings.study.planned
+        else f", {number(new, 0) if new else 'none'} in the new trial",
+    )
+
+
+def _conflict(findings: PatientFindings) -> Text:
+    drift = findings.described["drift"]
+    if not (findings.primary.borrows and drift and drift["p_value"] < CONFLICT):
+        return ""
+    return prose(
+        "The new controls conflict with the history: {words}. See [section:conflict].",
+        words=drift_in_words(findings),
+    )
+
+
+def _misfit(findings: PatientFindings) -> Text:
+    if not misfits(findings):
+        return ""
+    spread = findings.model.name == "poisson" and any(
+        m["statistic"] == "SD" for m in misfits(findings)
+    )
+    return sentences(
+        f"The fitted model does not reproduce the new trial's {misfits_in_words(findings)}.",
+        prose("If the counts are overdispersed, use `model: negative-binomial`.") if spread else "",
+        prose("See [table:predictive]."),
+    )
+
+
+def _imbalance(findings: PatientFindings) -> Text:
+    fit = findings.primary.fit
+    worst = max((largest(trial["after"]) or 0 for trial in fit["balances"]), default=0)
+    if worst <= IMBALANCE:
+        return ""
+    return prose(
+        "After propensity {kind}, a covariate still differs between trials by {worst} SDs. See "
+        "[figure:balance].",
+        kind=fit["propensity"],
+        worst=number(worst),
+    )
+
+
+def _constant(findings: PatientFindings) -> Text:
+    labels = [method.label for method in findings.methods if doubtful_constant(method)]
+    if not labels:
+        return ""
+    return prose(
+        "For {labels}, the normalising constant is too uncertain to trust the weights. See "
+        "[table:normaliser].",
+        labels=listed(labels),
+    )
+
+
+def _close(findings: PatientFindings) -> Text:
+    result = findings.primary.result
+    judged = zip(findings.rule, result["probabilities"], result["probability_errors"], strict=True)
+    if all(abs(found - rule.probability) > 2 * error for rule, found, error in judged):
+        return ""
+    return prose(
+        "The probability lies within two Monte Carlo errors of the threshold, so another seed "
+        "could change the decision. Raise `effective_draws` under `sampler`."
+    )

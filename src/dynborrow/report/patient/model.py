@@ -1,0 +1,176 @@
+"""The chapter on the regression: its likelihood, its initial priors, and each method in full."""
+
+from dynborrow.document.model import Block, Column, Formula, Paragraph, Section, Table
+from dynborrow.document.numbers import significant
+from dynborrow.document.text import Text, capitalised, listed, prose, sentences
+from dynborrow.report.findings import Fitted
+from dynborrow.report.patient.findings import PatientFindings
+from dynborrow.report.priors import citation
+from dynborrow.results.records import Record
+
+_PREDICTOR = r"\beta a_i + \sum_j \gamma_j x_{ij}"
+_FORMULAS = {
+    "logistic": r"y_i \sim \operatorname{Bernoulli}(p_i), \quad "
+    r"\operatorname{logit} p_i = \alpha + ",
+    "linear": r"y_i \sim \operatorname{N}(m_i, \sigma^2), \quad m_i = \alpha + ",
+    "poisson": r"y_i \sim \operatorname{Poisson}(m_i), \quad \log m_i = \log t_i + \alpha + ",
+    "negative-binomial": r"y_i \sim \operatorname{NegBin}(\text{mean } m_i, \text{variance } m_i + "
+    r"\phi m_i^2), \quad \log m_i = \log t_i + \alpha + ",
+    "piecewise-exponential": r"\log h_i(t) = \alpha_{l(t)} + ",
+}
+_HIERARCHICAL = ("tau", "bias")
+
+
+def model_chapter(findings: PatientFindings) -> Section:
+    predictor = _PREDICTOR if findings.covariates else _PREDICTOR.partition(" + ")[0]
+    blocks: list[Block] = [
+        Paragraph(f"The model is {model_in_words(findings)}."),
+        Formula(_FORMULAS[findings.model.name] + predictor),
+        Paragraph(_notation(findings)),
+        Paragraph(
+            sentences(_sharing(findings), prose("[table:initial] gives the initial priors."))
+        ),
+        _priors(findings),
+        Paragraph(_reading_the_methods(findings)),
+        *(_in_full(findings, method) for method in findings.methods),
+    ]
+    return Section("The model and its priors", blocks, "priors")
+
+
+def model_in_words(findings: PatientFindings) -> str:
+    names = findings.covariates
+    adjusted = f"adjusted for {listed(names, most=12)}" if names else "without covariates"
+    return f"a {findings.model.words}, {adjusted}"
+
+
+def _notation(findings: PatientFindings) -> Text:
+    cuts, model = findings.described["cuts"], findings.model
+    points = listed([significant(cut, 4) for cut in cuts], most=50)
+    hazard = "The hazard is constant."
+    if cuts:
+        hazard = r"The hazard is constant in each interval $l$, and these are cut at {points}."
+    if findings.study.planned and cuts and isinstance(findings.study.settings["intervals"], int):
+        hazard = "The hazard is constant in intervals $l$ that will share the new events equally."
+    return sentences(
+        prose("For patient $i$, $a_i$ is 1 under treatment and 0 under control."),
+        prose("The exposure is $t_i$.") if model.endpoint == "count" else "",
+        prose(hazard, points=points) if model.timed else "",
+        prose(
+            r"The covariates $x_{ij}$ are centred on their means in the new trial, so $\alpha$ is "
+            "the control {link} of its average patient.",
+            link=findings.endpoint.link_words,
+        )
+        if findings.covariates
+        else "",
+    )
+
+
+def _sharing(findings: PatientFindings) -> Text:
+    share, lacks = findings.study.settings["share"], findings.described["lacks"]
+    shared = "All parameters are borrowed."
+    if findings.study.settings["borrow"] == "control":
+        shared = "All parameters but the treatment effect are borrowed."
+    if share:
+        shared = (
+            f"Borrowing is partial: it covers only {listed(share, most=12)}. Each historical trial "
+            "has its own copy of the other parameters, and these are integrated out."
+        )
+    left_out = {
+        name: kept
+        for name, own in lacks.items()
+        if (kept := [c for c in own if c in findings.covariates])
+    }
+    if not left_out:
+        return shared
+    spread = f", and a {findings.model.dispersion} of its own" if findings.model.dispersion else ""
+    return sentences(
+        shared,
+        *(f"{name} did not record {listed(own)}." for name, own in left_out.items()),
+        f"Such a trial has a model without that covariate{spread}. Its intercept is comparable "
+        "only if its patients were like the new ones in that respect.",
+        "Leaving out a strong covariate also shrinks the other coefficients of this model."
+        if findings.endpoint.name in ("binary", "survival")
+        else "",
+    )
+
+
+def _priors(findings: PatientFindings) -> Table:
+    priors, endpoint = findings.described["priors"], findings.endpoint
+    natural = priors["level"]["family"] in ("beta", "gamma")
+    level = endpoint.parameter if natural else endpoint.link_words
+    each = " in each interval" if findings.described["cuts"] else ""
+    rows: list[list[Text]] = [[f"Control {level}{each}", priors["level"]["text"]]]
+    if priors["treatment"]:
+        rows.append([prose(r"Treatment coefficient $\beta$"), priors["treatment"]["text"]])
+    else:
+        rows.append([f"{capitalised(level)} under treatment", priors["level"]["text"]])
+    for feature, prior in zip(findings.described["features"], priors["features"], strict=True):
+        rows.append([_feature_words(findings, feature), prior["text"]])
+    if spread := priors["dispersion"]:
+        words = r"Residual SD $\sigma$" if endpoint.name == "normal" else r"Dispersion $\phi$"
+        variance = spread["family"] == "inverse-gamma"
+        rows.append([prose(r"Residual variance $\sigma^2$" if variance else words), spread["text"]])
+    caption = prose(r"The initial prior $\pi_0$, which holds before any trial is seen.")
+    notes = ["A numeric covariate's unit here is its SD in the new trial, or its one step."]
+    numeric = any(feature["level"] is None for feature in findings.described["features"])
+    columns = [Column("Parameter", "left"), Column("Prior", "left")]
+    return Table("initial", caption, columns, rows, notes * numeric)
+
+
+def _feature_words(findings: PatientFindings, feature: Record) -> str:
+    if feature["level"] is not None:
+        return f"{feature['label']}, against {feature['reference']}"
+    unit = "SD" if findings.study.planned else significant(feature["scale"], 3)
+    return f"{feature['label']}, per {unit}"
+
+
+def _hierarchical(method: Fitted) -> bool:
+    return any(key in method.fit["settings"] for key in _HIERARCHICAL)
+
+
+def _reading_the_methods(findings: PatientFindings) -> Text:
+    both = findings.study.settings["borrow"] == "both"
+    power = prose(
+        r"In a power prior below, $\theta$ is the vector of borrowed parameters, and $L_k$ the "
+        "likelihood of historical trial $k$."
+    )
+    hierarchy = sentences(
+        prose(
+            r"In a hierarchical prior, what differs between trials is the intercept $\alpha$"
+            + (r", and the treatment coefficient $\beta$ with an SD of its own." if both else ".")
+        ),
+        prose(
+            r"There, $\theta_k$ is the control {noun} in trial $k$.",
+            noun=findings.endpoint.parameter,
+        ),
+        "All intervals shift together." if findings.described["cuts"] else "",
+        "The other borrowed parameters are the same in every trial."
+        if findings.covariates or findings.model.dispersion
+        else "",
+    )
+    kinds = {_hierarchical(method) for method in findings.borrowers}
+    return sentences(
+        power if False in kinds else "",
+        hierarchy if True in kinds else "",
+        "Every setting is shown, defaults included.",
+    )
+
+
+def _in_full(findings: PatientFindings, method: Fitted) -> Section:
+    description, adjustment = method.fit["description"], method.fit["propensity"]
+    cited = listed([citation(reference) for reference in description["references"]])
+    released = "vague" in method.fit["settings"] and findings.study.settings["borrow"] == "both"
+    text = sentences(
+        description["words"],
+        f"In that component the treatment coefficient is {findings.described['vague_effect']}."
+        if released
+        else "",
+        adjustment
+        and prose(
+            "Historical patients first get weights by propensity {kind} ([section:propensity]).",
+            kind=adjustment,
+        ),
+        cited and f"See {cited.removesuffix('.')}.",
+    )
+    title = f"{method.label}: {method.fit['title']}{'' if method.position else ' (primary)'}"
+    return Section(title, [Paragraph(text), Formula(description["formula"])])

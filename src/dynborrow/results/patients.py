@@ -1,0 +1,72 @@
+"""What the report says about the patients and the model, whichever method is used."""
+
+from dataclasses import replace
+
+from dynborrow.endpoints import Arms
+from dynborrow.regression.baseline import describe_arms
+from dynborrow.regression.comparison import drift
+from dynborrow.regression.covariates import Feature
+from dynborrow.regression.initial import Initial
+from dynborrow.regression.patients import Patients
+from dynborrow.regression.problem import Problem, Trial, as_summary
+from dynborrow.regression.registry import vague_effect
+from dynborrow.regression.separation import separated_columns
+from dynborrow.results.records import VERSION, Record, plain
+from dynborrow.study.regression import regression_problem
+from dynborrow.study.resolved import Study
+
+
+def patients_record(study: Study, patients: Patients) -> Record:
+    """It holds summaries of arms, and no patient's own values."""
+    problem = regression_problem(study, patients)
+    covariates, outcomes = describe_arms(problem)
+    content = {
+        "covariates": covariates,
+        "outcomes": outcomes,
+        "gaps": problem.gaps,
+        "history": _arms(problem.summary),
+        "control": _current_controls(problem),
+        "lacks": {trial.name: trial.lacks for trial in problem.history if trial.lacks},
+        "estimand": problem.estimand.kind,
+        "cuts": problem.cuts,
+        "features": [_feature(feature) for feature in problem.features],
+        "priors": _priors(problem),
+        "vague_effect": str(vague_effect(problem)),
+        "separation": {t.name: found for t in problem.trials if (found := _separated(problem, t))},
+        "drift": None if problem.planned else drift(problem),
+    }
+    return {"format": "dynborrow-patients-described", "version": VERSION, **plain(content)}
+
+
+def _arms(arms: Arms) -> Record:
+    return {name: getattr(arms, name) for name in ("names", "total", "size", "patients")}
+
+
+def _current_controls(problem: Problem) -> Record | None:
+    current = problem.current
+    controls = current.patients.select(~current.patients.treated)
+    if problem.planned or not len(controls):
+        return None
+    return _arms(as_summary(problem.model, [replace(current, patients=controls)], current))
+
+
+def _feature(feature: Feature) -> Record:
+    return {"label": feature.label, **vars(feature)}
+
+
+def _priors(problem: Problem) -> Record:
+    def stated(prior: Initial | None) -> Record | None:
+        return {"family": prior.key, "text": str(prior)} if prior else None
+
+    priors = problem.priors
+    return {
+        "level": stated(priors.level),
+        "treatment": stated(priors.treatment),
+        "features": [stated(prior) for prior in priors.features],
+        "dispersion": stated(priors.dispersion),
+    }
+
+
+def _separated(problem: Problem, trial: Trial) -> list[str]:
+    columns = separated_columns(problem.model, problem.observations(trial))
+    return [problem.labels[column] for column in columns]

@@ -1,0 +1,167 @@
+"""One method's regression fit, in the layout of a summary-data fit, with the sampler's evidence."""
+
+import numpy as np
+from scipy.special import expit
+
+from dynborrow.analysis import criteria
+from dynborrow.methods import Method, build_method
+from dynborrow.regression.adjustment import Balance, adjust
+from dynborrow.regression.estimands import companions
+from dynborrow.regression.fit import Fit, fit, summarise
+from dynborrow.regression.gain import gains
+from dynborrow.regression.patients import Patients
+from dynborrow.regression.problem import Problem
+from dynborrow.regression.readout import CONTROL, DISPERSION, EFFECT, TREATED, coefficient_name
+from dynborrow.regression.registry import available
+from dynborrow.regression.terms import Array
+from dynborrow.regression.tipping import tipping_point
+from dynborrow.results.records import Record, record
+from dynborrow.study.regression import adjustment, regression_problem
+from dynborrow.study.resolved import MethodSpec, Study
+
+_TRACE_STEPS, _TRACED_PARAMETERS = 200, 3
+_BINS = 14
+
+
+def regression_record(study: Study, patients: Patients, spec: MethodSpec) -> Record:
+    """`result` is None, and `measures` is empty, while the trial is planned."""
+    problem, method = regression_problem(study, patients), build_method(spec.name, spec.options)
+    fitted = None if problem.planned else fit(problem, method, adjustment(spec))
+    alone = fit(problem, build_method("current")) if fitted and method.borrows else fitted
+    worth = gains(fitted, alone) if fitted and alone else []
+    return record(
+        "regression",
+        spec,
+        name=spec.name,
+        title=method.title + (f", with propensity {spec.propensity}" if spec.propensity else ""),
+        borrows=method.borrows,
+        adaptive=method.adaptive,
+        propensity=spec.propensity,
+        settings=method.settings(),
+        description=_description(method, fitted.problem if fitted else problem),
+        borrowing={},
+        measures={gain.measure: gain for gain in worth},
+        balances=[_balance(each) for each in (fitted.balances if fitted else ())],
+        result=fitted and alone and _result(study, fitted, alone),
+    )
+
+
+def tipping_record(study: Study, patients: Patients, spec: MethodSpec) -> Record:
+    """The method lends only its propensity adjustment."""
+    problem, _ = adjust(regression_problem(study, patients), adjustment(spec))
+    found = tipping_point(problem, criteria(study.settings["success"]))
+    patients_on_offer = sum(trial.weights.sum() for trial in problem.history)
+    return record("tipping", spec, **vars(found), available=patients_on_offer)
+
+
+def _description(method: Method, problem: Problem) -> Record:
+    """The summary-data account, less its initial prior: a regression has a table of those."""
+    stated = method.describe(available(problem))
+    words = stated.words.partition(" The initial prior is ")[0]
+    parts = [part for part in stated.formula.split(r", \quad ") if not part.startswith(r"\pi_0 =")]
+    if not method.borrows:
+        words, parts = "Borrows nothing.", [r"p(\theta) = \pi_0(\theta)"]
+    return {"words": words, "formula": r", \quad ".join(parts), "references": stated.references}
+
+
+def _verdict(study: Study, fitted: Fit) -> Record:
+    rule = criteria(study.settings["success"])
+    judged = [fitted.probability(criterion) for criterion in rule]
+    met = [bool(c.met(np.array(found))) for c, (found, _) in zip(rule, judged, strict=True)]
+    return {
+        "effect": fitted.effect,
+        "effect_curve": _curve(fitted.draws[EFFECT].ravel(), fitted.problem.estimand.effect.ratio),
+        "probabilities": [found for found, _ in judged],
+        "probability_errors": [error for _, error in judged],
+        "met": met,
+        "success": all(met),
+    }
+
+
+def _result(study: Study, fitted: Fit, alone: Fit) -> Record:
+    draws, timed = fitted.draws, fitted.problem.model.timed
+    return {
+        **_verdict(study, fitted),
+        "error": fitted.error,
+        "unborrowed": _verdict(study, alone),
+        "control": summarise(draws[CONTROL]),
+        "treatment": None if timed else summarise(draws[TREATED]),
+        "borrowing": fitted.borrowing if fitted.method.borrows else {},
+        "estimands": [
+            {"kind": each.kind, "effect": each.effect.name, "summary": fitted.other_effect(each)}
+            for each in companions(fitted.problem.estimand)
+        ],
+        "coefficients": fitted.coefficients,
+        "dispersion": summarise(draws[DISPERSION]) if DISPERSION in draws else None,
+        "predictive": fitted.predictive_check(),
+        "sampling": _sampling(fitted),
+        "normaliser": _normaliser(fitted),
+    }
+
+
+def _sampling(fitted: Fit) -> Record:
+    chains, labels = fitted.posterior.chains, fitted.problem.labels
+    names = {coefficient_name(i): f"coefficient[{label}]" for i, label in enumerate(labels)}
+    varying = [name for name in fitted.posterior.hyperparameters if fitted.borrowing[name].sd > 0]
+    ensembles, steps, walkers = fitted.draws[EFFECT].shape
+    thinning = -(-steps // _TRACE_STEPS)
+    return {
+        "mixed": chains.mixed,
+        "precise": chains.precise,
+        "ensembles": ensembles,
+        "walkers": walkers,
+        "steps": steps,
+        "warm_up": chains.warm_up,
+        "diagnostics": {names.get(name, name): each for name, each in chains.diagnostics.items()},
+        "thinning": thinning,
+        "traces": {
+            name: fitted.draws[name][:, ::thinning, 0]
+            for name in (EFFECT, *varying[:_TRACED_PARAMETERS])
+        },
+    }
+
+
+def _normaliser(fitted: Fit) -> Record | None:
+    normaliser = fitted.posterior.normaliser
+    if normaliser is None:
+        return None
+    return {
+        "exact": normaliser.exact,
+        "error": normaliser.error,
+        "path": fitted.path_check(),
+    }
+
+
+def _curve(draws: Array, ratio: bool) -> Record:
+    """A kernel estimate. A ratio's density is that of its logarithm, to be drawn on a log axis."""
+    values = np.log(np.clip(draws, 1e-12, 1e12)) if ratio else draws
+    lower, first, third, upper = np.quantile(values, [0.001, 0.25, 0.75, 0.999])
+    x, width = np.linspace(lower, upper, 71), max((third - first) / 8, (upper - lower) / 70, 1e-300)
+    density = [np.exp(-(((values - point) / width) ** 2) / 2).mean() for point in x]
+    return {
+        "x": np.exp(x) if ratio else x,
+        "density": np.array(density) / width / np.sqrt(2 * np.pi),
+    }
+
+
+def _balance(balance: Balance) -> Record:
+    """Scores go into the report as histograms, since a list of them would describe patients."""
+    current, historical = expit(balance.scores.current), expit(balance.scores.historical)
+    edges = np.histogram_bin_edges(np.r_[current, historical], _BINS)
+
+    def shares(scores: Array, weights: Array | None = None) -> Array:
+        counts = np.histogram(scores, edges, weights=weights)[0]
+        return np.asarray(counts / (counts.sum() or 1))
+
+    return {
+        "study": balance.study,
+        "patients": len(historical),
+        "kept": np.count_nonzero(balance.weights),
+        "worth": balance.weights.sum(),
+        "before": balance.before,
+        "after": balance.after,
+        "edges": edges,
+        "current": shares(current),
+        "historical": shares(historical),
+        "adjusted": shares(historical, balance.weights),
+    }

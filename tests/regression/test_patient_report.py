@@ -1,0 +1,174 @@
+"""From a study file of patients to its report."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import yaml
+from as_user import edit, rules_run
+from regression.patient_data import synthetic, with_column
+from report.building import answer, table, warnings, words
+
+from dynborrow.document.publishing import publish
+from dynborrow.errors import InputError
+from dynborrow.regression import standin
+from dynborrow.report.patient.study import compose_regression
+from dynborrow.results.patients import patients_record
+from dynborrow.results.regression import regression_record, tipping_record
+from dynborrow.study.examples import examples
+from dynborrow.study.load import load_study
+
+
+def write(folder, patients, endpoint="binary", **keys):
+    measured = {"outcome": patients.outcome}
+    if endpoint in ("count", "survival"):
+        names = ("event", "time") if endpoint == "survival" else ("outcome", "exposure")
+        measured = dict(zip(names, (patients.outcome, patients.exposure), strict=True))
+    arms = np.where(patients.treated, "treatment", "control")
+    columns = {"study": patients.study, "arm": arms, **measured, **patients.covariates}
+    with (folder / "data.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
+    study = {"endpoint": endpoint, "level": "patient", "data": "data.csv", "synthetic": True}
+    study |= {"current": "now", "covariates": list(patients.covariates), "methods": ["power"]}
+    study |= {"sampler": {"effective_draws": 1000}, **keys}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study), encoding="utf-8")
+    return folder / "study.yaml"
+
+
+def composed(folder, patients, tipping=False, **keys):
+    study = load_study(write(folder, patients, **keys))
+    fits = [regression_record(study, study.patients, spec) for spec in study.methods]
+    tipped = tipping_record(study, study.patients, study.methods[0]) if tipping else None
+    return compose_regression(study, patients_record(study, study.patients), fits, tipped)
+
+
+def report_of(folder, *arguments, **keys):
+    report = composed(folder, *arguments, **keys)
+    return report, words(report, folder)
+
+
+def test_the_workflow_delivers_the_promised_tables_and_refits_only_what_changed(tmp_path):
+    write(tmp_path, synthetic("logistic"), methods=[{"name": "power", "weight": 0.5}, "current"])
+    assert rules_run(tmp_path, "--cores", 2).count("fit_regression") == 2
+    promised = {
+        "effect": "method,mean,median,sd,lower,upper,prob_success,error",
+        "borrowing": "method,parameter,mean,median,sd,lower,upper",
+        "ess": "method,measure,value,note",
+    }
+    for name, columns in promised.items():
+        assert (tmp_path / "out" / "tables" / f"{name}.csv").read_text().startswith(columns)
+    assert not (tmp_path / "out" / "inputs" / "data.csv").exists()
+    before = (tmp_path / "out" / "tables" / "effect.csv").read_text().splitlines()
+    edit(tmp_path / "study.yaml", "weight: 0.5", "weight: 0.25")
+    assert rules_run(tmp_path, "--cores", 1).count("fit_regression") == 1
+    after = (tmp_path / "out" / "tables" / "effect.csv").read_text().splitlines()
+    assert (after[1] == before[1], after[2] == before[2]) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("model", "endpoint", "noun"),
+    [
+        ("logistic", "binary", "standardised risk difference"),
+        ("linear", "normal", "adjusted difference in means"),
+        ("negative-binomial", "count", "adjusted rate ratio"),
+        ("piecewise-exponential", "survival", "adjusted hazard ratio"),
+    ],
+)
+def test_every_endpoint_has_a_clean_report(tmp_path, model, endpoint, noun):
+    methods = [{"name": "mpp", "propensity": "weighting"}, "current"]
+    report, text = report_of(tmp_path, synthetic(model), True, endpoint=endpoint, methods=methods)
+    assert answer(report)[0].startswith(f"The {noun} ")
+    assert warnings(report).startswith("The data are synthetic")
+    assert all(part in text for part in ("Propensity scores", "path sampling", "tipping point"))
+    assert all(row["converged"] for row in table(report, "sampling"))
+    kinds = {row["kind"] for row in table(report, "estimands")}
+    assert kinds == {"conditional"} | ({"marginal"} if endpoint != "survival" else set())
+    [check] = table(report, "normaliser")
+    assert check["closed_form"] == (model == "linear")
+    assert check["change"] == pytest.approx(check["path_change"], abs=0.05)
+
+
+def test_page_one_says_when_the_sampler_gave_up(tmp_path):
+    report, _ = report_of(tmp_path, synthetic("logistic"), sampler={"max_draws": 100})
+    assert "did not converge for power" in warnings(report)
+    report, _ = report_of(tmp_path, synthetic("logistic"), sampler={"max_draws": 8000})
+    assert "stopped short of the precision" in warnings(report)
+
+
+def test_page_one_names_separation_missing_values_and_conflict(tmp_path):
+    patients = synthetic("logistic", drift=1.5)
+    now = patients.study == "now"
+    outcome = np.where(now & (patients.covariates["stage"] == "III"), 0, patients.outcome)
+    outcome[:2] = np.nan
+    report, _ = report_of(tmp_path, replace(patients, outcome=outcome), missing="drop")
+    assert "separation in the data of now, by stage: III" in warnings(report)
+    assert "leaves out 2 patients with a missing value, none in the new trial" in warnings(report)
+    assert "conflict with the history" in warnings(report)
+    assert [row["missing"] for row in table(report, "missing")[:2]] == [2, 2]
+
+
+def test_page_one_points_from_poisson_to_the_negative_binomial(tmp_path):
+    patients = synthetic("negative-binomial", size=400)
+    report, _ = report_of(tmp_path, patients, endpoint="count", model="poisson")
+    assert "model: negative-binomial" in warnings(report)
+
+
+def test_a_single_arm_trial_and_a_plan_have_reports(tmp_path):
+    patients = synthetic("logistic")
+    report, _ = report_of(tmp_path, patients.select(patients.treated | (patients.study != "now")))
+    assert "no concurrent controls" in answer(report)[2]
+    methods = [{"name": "map", "propensity": "matching"}]
+    history = patients.select(patients.study != "now")
+    report, text = report_of(tmp_path, history, current=None, methods=methods)
+    assert "no results yet" in answer(report)[2]
+    assert "HalfNormal(1)" in text
+    assert "effect" not in report.tables
+
+
+def test_users_words_stay_words(tmp_path):
+    patients, name = synthetic("logistic"), "<b>$a_$ #(1+1) {x}"
+    patients = replace(patients, study=np.where(patients.study == "A", name, patients.study))
+    levels = np.where(patients.covariates["stage"] == "II", "*{y}*", "$")
+    patients = with_column(replace(patients, covariates={}), "$z_$ {w}", levels)
+    methods = [{"name": "mpp", "propensity": "stratification", "label": "{m} $"}]
+    report = composed(tmp_path, patients, methods=methods)
+    publish(report.document, tmp_path)
+    assert "<b>" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert table(report, "borrowing")[0]["parameter"] == f"weight[{name}]"
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"model": "poisson"}, "binary endpoint takes logistic"),
+        ({"methods": ["sam"]}, r"line \d+.*sam is for summary data"),
+        ({"methods": [{"name": "current", "propensity": "matching"}]}, "borrows nothing"),
+        ({"methods": [{"name": "power", "patients": 500}]}, "cannot borrow more"),
+        ({"share": ["agee"]}, "Did you mean 'age'"),
+        ({"design": {"n_control": 20, "n_treatment": 20, "effect": [0]}}, "from summary data"),
+    ],
+)
+def test_faults_are_found_before_any_job(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        load_study(write(tmp_path, synthetic("logistic"), **keys))
+
+
+def test_the_bundled_stand_in_is_the_generators_and_matches_its_table():
+    path = examples()["incontinence"]
+    assert path.with_name("synthetic.csv").read_text() == standin.as_csv(standin.stand_in())
+    study = load_study(path)
+    assert study.settings["synthetic"]
+    for arm in standin.ARMS:
+        own = study.patients
+        own = own.select((own.study == arm.study) & (own.treated == arm.treated))
+        sex, age, baseline = own.covariates.values()
+        assert (len(own), sum(sex == "male"), sum(age == "65 or over")) == (
+            arm.size,
+            arm.men,
+            arm.older,
+        )
+        for values, printed in ((own.outcome, arm.outcome), (baseline, arm.baseline)):
+            assert (values.mean(), values.std(ddof=1)) == pytest.approx(printed, abs=0.05)
+    result = regression_record(study, study.patients, study.methods[1])["result"]
+    assert result["effect"]["median"] == pytest.approx(standin.RATE_RATIO, abs=0.005)
