@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,8 +9,12 @@ from pypdf import PdfReader
 from report.building import HOVON, answer, report_of, table, warnings, words
 from scipy import stats
 
+from dynborrow.document.maths import parse_pieces
 from dynborrow.document.plots import Forest
 from dynborrow.document.publishing import publish
+from dynborrow.endpoints import ENDPOINTS
+from dynborrow.methods import METHODS, build_method
+from dynborrow.report.priors import citation
 from dynborrow.report.study import write_report
 
 CONFLICT = [
@@ -233,3 +238,17 @@ def test_many_trials_and_methods_keep_within_the_page(tmp_path):
         assert float(ElementTree.parse(figure).getroot().get("height").removesuffix("pt")) < 600
     pdf = " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
     assert all(f"{long} {i} " in " ".join(pdf.split()) for i in range(60))
+
+
+@pytest.mark.parametrize("endpoint", ENDPOINTS.values())
+def test_every_method_can_be_typeset_and_cited(endpoint):
+    values = {"events": 20, "n": 50, "exposure": 1e6, "mean": -2e-7, "sd": 1e-7}
+    values |= {"estimate": -0.2, "se": 0.1}
+    history = endpoint.arms({"A": values, "B": values}).with_traits(year=[2000, 2004])
+    stated = {"components": [{"weight": 1, **history.endpoint.default_initial(history).spec()}]}
+    for name in METHODS:
+        description = build_method(name, stated if name == "mixture" else {}).describe(history)
+        assert parse_pieces(description.formula)
+        for reference in description.references:
+            assert re.fullmatch(r"\w+( and \w+| et al\.)?( \(\d{4}\))?", citation(reference))
+            assert ("(20" in citation(reference)) == ("(20" in reference)

@@ -33,9 +33,15 @@ class _Parameter:
     @property
     def words(self) -> str:
         index = self.name.partition("[")[2].removesuffix("]")
-        component = f"component {index}" if index.isdigit() else f"the {index} component"
         other = capitalised(self.kind.replace("_", " ")) + (f": {index}" if index else "")
-        words = {"weight": index, "tau": "τ", "mixture_weight": f"Weight of {component}"}
+        words = {
+            "weight": index or "every trial",
+            "tau": "τ",
+            "bias_sd": "SD of the bias",
+            "mixture_weight": f"Weight of component {index}"
+            if index.isdigit()
+            else f"{capitalised(index)} weight",
+        }
         arm = " (treatment arm)" if self.name.startswith("treatment_") else ""
         return words.get(self.kind, other) + arm
 
@@ -89,7 +95,7 @@ def _alike_and_apart(weights: Sequence[_Parameter]) -> tuple[list[_Parameter], l
     for _, group in groupby(weights, key=lambda weight: weight.method.position):
         own = list(group)
         if len(own) > 1 and all(weight.summary == own[0].summary for weight in own):
-            alike.append(replace(own[0], name="weight[every trial]"))
+            alike.append(replace(own[0], name="weight"))
         else:
             apart += own
     return alike, apart
@@ -224,6 +230,8 @@ def _explained(findings: Findings, kinds: set[str]) -> Text:
             "larger it is, the less is borrowed.",
             link=findings.endpoint.link_words,
         ),
+        "bias_sd": "A bias model lets the history differ from the new trial by a bias on the scale "
+        f"of the {findings.endpoint.link_words}; a larger SD means less borrowing.",
         "mixture_weight": "In a mixture prior, the weight moves to the component that predicts "
         f"{findings.new_data} best.",
     }

@@ -6,13 +6,14 @@ from dynborrow.report.findings import CONFLICT, Findings, Fitted
 
 #: A numerical error above this share of the 95% interval's width could show in a table.
 _COARSE = 0.01
+_LARGEST_RHAT = 1.05
 
 
 def cautions(findings: Findings) -> list[Text]:
     found = data_cautions(findings)
     if not findings.study.planned:
         found += [_conflict(findings), _close(findings), _coarse(findings)]
-    found.append(_foregone(findings))
+    found += [_foregone(findings), _unconverged(findings)]
     return [caution for caution in found if caution]
 
 
@@ -23,7 +24,7 @@ def data_cautions(findings: Findings) -> list[Text]:
         found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
     if not findings.study.planned:
         found.append(_no_controls(findings))
-    found.append(_foregone(findings))
+    found += [_foregone(findings), _unconverged(findings)]
     return [caution for caution in found if caution]
 
 
@@ -85,4 +86,15 @@ def _foregone(findings: Findings) -> Text:
         "The primary prior gives the claim a probability of {claim} before any new data, which is "
         "already above the success rule's threshold. See [table:assurance].",
         claim=probability(design["claim"]),
+    )
+
+
+def _unconverged(findings: Findings) -> Text:
+    rhats = {m.label: m.fit.get("diagnostics", {}).get("rhat") or 1 for m in findings.methods}
+    labels = [label for label, rhat in rhats.items() if rhat > _LARGEST_RHAT]
+    if not labels:
+        return ""
+    return prose(
+        "The sampler's chains disagree for {labels}. See [section:computation].",
+        labels=listed(labels),
     )

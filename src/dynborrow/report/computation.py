@@ -3,10 +3,10 @@
 import re
 
 from dynborrow.document.model import Block, Column, Paragraph, Section, Table
-from dynborrow.document.numbers import MISSING, scientific
+from dynborrow.document.numbers import MISSING, number, scientific
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import references
-from dynborrow.report.findings import Findings
+from dynborrow.report.findings import Findings, Fitted
 
 _LIKELIHOODS = {
     "binary": r"The events in an arm of $n$ patients are binomial, $y \sim \operatorname{Bin}(n, "
@@ -64,7 +64,17 @@ def _integration(findings: Findings) -> Text:
     )
     return sentences(
         "Priors and posteriors come from closed forms and numerical integration.",
+        *(_sampling(method) for method in findings.methods if method.fit["diagnostics"]),
         "" if findings.study.planned else error,
+    )
+
+
+def _sampling(method: Fitted) -> str:
+    run = method.fit["diagnostics"]
+    draws, rhat = number(run["draws"], 0), number(run["rhat"], 3)
+    return (
+        f"The prior of {method.label} also rests on {draws} draws in {run['chains']} chains from "
+        f"seed {run['seed']}, with an R-hat of {rhat}."
     )
 
 

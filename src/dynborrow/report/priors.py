@@ -1,5 +1,7 @@
 """The chapter on the priors: each in numbers, in a picture, in words and as a formula."""
 
+import re
+
 from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Section, Table
 from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, listed, prose, sentences
@@ -98,7 +100,8 @@ def _in_full(method: Fitted) -> Section:
 
 def citation(reference: str) -> str:
     """The first author and the year, from a reference that starts "Surname I, Surname I (year)"."""
-    authors, _, rest = reference.partition(". ")[0].partition(" (")
-    surnames = [author.rsplit(" ", 1)[0] for author in authors.split(", ")]
+    authors = re.split(r"\. | \(", reference)[0].split(", ")
+    surnames = [author.rsplit(" ", 1)[0] for author in authors]
     named = " and ".join(surnames) if len(surnames) < 3 else f"{surnames[0]} et al."
-    return f"{named} ({rest}" if rest else named
+    year = re.search(r" \(\d{4}\)", reference)
+    return named + (year.group() if year else "")

@@ -30,6 +30,7 @@ def fit_record(study: Study, spec: MethodSpec) -> Record:
         adaptive=method.adaptive,
         settings=method.settings(),
         description=method.describe(history, engine.initial_prior(study)),
+        diagnostics=stated.diagnostics(),
         prior=summarised(prior.distribution),
         prior_curve=density_curve(prior.distribution, window, history.family.natural),
         borrowing=_each_summarised(stated.borrowing()),
