@@ -96,6 +96,11 @@ def test_bad_trials_are_explained():
         problem_of(
             "logistic", replace(PATIENTS, treated=PATIENTS.treated | (PATIENTS.study == "A"))
         )
+    with pytest.raises(InputError, match="51 historical trials"):
+        many = counted({str(k): (1, 2) for k in range(51)}, (1, 2), (1, 2))
+        problem_of("logistic", many, covariates=())
+    with pytest.raises(InputError, match="share more"):
+        problem_of("piecewise-exponential", intervals=50, share=["age"])
     with pytest.raises(InputError, match="longest follow-up"):
         problem_of("piecewise-exponential", intervals=[1, 30])
 

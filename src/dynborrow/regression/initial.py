@@ -31,6 +31,9 @@ class Relative(Named):
     def __str__(self) -> str:
         return f"N({self.mean:.6g}, ({self.multiple:.6g}σ)²)"
 
+    def latex(self) -> str:
+        return rf"\operatorname{{N}}({self.mean:.6g}, ({self.multiple:.6g} \sigma)^2)"
+
 
 @dataclass(frozen=True)
 class InverseGamma(Named):

@@ -19,7 +19,7 @@ from dynborrow.regression.settings import Settings
 from dynborrow.regression.terms import Array
 
 RESERVED = ("intercept", "treatment", "dispersion", "covariates")
-MOST_COLUMNS = 100
+MOST_TRIALS, MOST_PARAMETERS = 50, 150
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,7 @@ def prepare(patients: Patients, current: str | None, settings: Settings) -> Prob
         summary=summary,
         estimand=choose_estimand(summary.endpoint, settings),
     )
+    _check_size(problem)
     _check_columns(problem)
     return problem
 
@@ -215,13 +216,23 @@ def as_summary(model: Model, trials: Sequence[Trial], current: Trial) -> Arms:
     return ENDPOINTS[model.endpoint].arms({t.name: numbers(t.patients) for t in trials}, **options)
 
 
+def _check_size(problem: Problem) -> None:
+    if len(problem.history) > MOST_TRIALS:
+        raise InputError(
+            f"There are {len(problem.history)} historical trials, and with patient-level data the "
+            f"limit is {MOST_TRIALS}. Exclude some, or merge them."
+        )
+    groups = [group for group in problem.groups if group != "treatment"]
+    copies = sum(not problem.shares(trial, group) for trial in problem.history for group in groups)
+    if len(problem.groups) + copies > MOST_PARAMETERS:
+        raise InputError(
+            f"The model has {len(problem.groups) + copies} coefficients, and the limit is "
+            f"{MOST_PARAMETERS}. Use fewer covariates, categories or intervals, or share more."
+        )
+
+
 def _check_columns(problem: Problem) -> None:
     """Refuse a covariate that only repeats the columns before it."""
-    if len(problem.labels) > MOST_COLUMNS:
-        raise InputError(
-            f"The model has {len(problem.labels)} coefficients, and the limit is {MOST_COLUMNS}. "
-            "Use fewer covariates, categories or intervals."
-        )
     gram = np.zeros((len(problem.labels),) * 2)
     for trial in problem.trials:
         if not trial.lacks:

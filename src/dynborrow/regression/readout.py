@@ -44,6 +44,13 @@ class Readout:
             ]
         )
 
+    def effect(self, layout: Layout, parameters: Array) -> Array:
+        """The effect alone. A conditional one is spared the averaging over patients."""
+        if self.problem.estimand.marginal:
+            return self(layout, parameters)[EFFECT]
+        treatment = parameters @ layout.reading[self.problem.levels]
+        return self.problem.estimand.effect.from_working(treatment)
+
     def __call__(self, layout: Layout, parameters: Array) -> dict[str, Array]:
         coefficients = parameters @ layout.reading.T
         treatment = coefficients[:, self.problem.levels]

@@ -68,7 +68,7 @@ def vague_effect(problem: Problem) -> Normal:
 
 
 def _commensurate(method: Any, problem: Problem) -> Scheme:
-    return Hierarchy(method.bias, "bias", exchangeable=False)
+    return Hierarchy(method.bias, "bias_sd", exchangeable=False)
 
 
 _DEPENDENT = (lambda method, problem: _random(method.law(), problem), ("hyperprior", "weight"))

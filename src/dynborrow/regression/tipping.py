@@ -19,11 +19,11 @@ from dynborrow.regression.layout import lay_out
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.product import Given
 from dynborrow.regression.proposal import effective_count
-from dynborrow.regression.readout import EFFECT, Readout
+from dynborrow.regression.readout import Readout
 
 WEIGHTS = (0, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
-_POINTS = 2**15
-_HALVINGS = 6
+_POINTS = 2**14
+_HALVINGS = 5
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def tipping_point(problem: Problem, rule: Sequence[Success]) -> Tipping:
         points, log_weights = importance_sample(own.product, given, modes, 0, _POINTS, seed)
         shares = softmax(log_weights)
         points, shares = points[shares > 1e-15], shares[shares > 1e-15]
-        effect = readout(own, points)[EFFECT]
+        effect = readout.effect(own, points)
         below = [np.clip(shares @ problem.estimand.below_margin(effect, c), 0, 1) for c in rule]
         evidence = [criterion.evidence(p) for criterion, p in zip(rule, below, strict=True)]
         met = all(criterion.met(p) for criterion, p in zip(rule, evidence, strict=True))

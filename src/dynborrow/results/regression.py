@@ -59,6 +59,11 @@ def _description(method: Method, problem: Problem) -> Record:
     stated = method.describe(available(problem))
     words = stated.words.partition(" The initial prior is ")[0]
     parts = [part for part in stated.formula.split(r", \quad ") if not part.startswith(r"\pi_0 =")]
+    usual, level = problem.summary.endpoint.default_initial(problem.summary), problem.priors.level
+    words = words.replace(f"initial prior, {usual}", f"initial prior, {level}")
+    parts = [
+        rf"\theta_0 \sim {level.latex()}" if p.startswith(r"\theta_0 \sim") else p for p in parts
+    ]
     if not method.borrows:
         words, parts = "Borrows nothing.", [r"p(\theta) = \pi_0(\theta)"]
     return {"words": words, "formula": r", \quad ".join(parts), "references": stated.references}

@@ -143,6 +143,9 @@ def _reading_the_methods(findings: PatientFindings) -> Text:
             r"There, $\theta_k$ is the control {noun} in trial $k$.",
             noun=findings.endpoint.parameter,
         ),
+        "A MAP prior for their mean takes the place of the initial one."
+        if any("mean" in method.fit["settings"] for method in findings.methods)
+        else "",
         "All intervals shift together." if findings.described["cuts"] else "",
         "The other borrowed parameters are the same in every trial."
         if findings.covariates or findings.model.dispersion
