@@ -9,6 +9,28 @@ catalogue.products["qualification"] = Product(
 )
 
 
+def validation_results(name):
+    study = catalogue.study(name)
+    if study.planned or not study.settings["validation"]["enabled"]:
+        return {}
+    return {"validation": per_method(name, "validation")[:1]}
+
+
+rule sample_joint_model:
+    input:
+        data="studies/{study}/data.json",
+    output:
+        validation="studies/{study}/validation/{method}.json",
+    # The longest job of most studies starts first.
+    priority: 1
+    params:
+        method=method_entry,
+        seed=lambda wildcards: catalogue.study(wildcards.study).settings["validation"]["seed"],
+        code=STATISTICS,
+    run:
+        perform("validate.py", locals())
+
+
 rule qualify_installation:
     input:
         reference=str(resource("config", "qualification.yaml")),

@@ -10,6 +10,7 @@ def study_results(wildcards):
         "ess": per_method(wildcards.study, "ess"),
         **design_results(wildcards.study),
         **simulation_results(wildcards.study),
+        **validation_results(wildcards.study),
         **sensitivity_results(wildcards.study),
     }
 

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dynborrow.audit.chapters import plan, sources, traceability
+from dynborrow.audit.chapters import plan, sources, traceability, validation
 from dynborrow.audit.deviations import deviations
 from dynborrow.audit.inputs import describe_sources
 from dynborrow.audit.steps import Step
+from dynborrow.document.model import Document
 from dynborrow.document.text import Text, listed, plain, prose
+from dynborrow.methods.references import POCOCK
 from dynborrow.report.study import Report
+from dynborrow.results.records import Record
 from dynborrow.study.resolved import Study
 
 
@@ -31,12 +34,32 @@ def with_plan(report: Report, study: Study, plans: Mapping[str, Any]) -> Report:
     # A plan opens with its reasons. In the results they follow the findings.
     before, after = (chapters, []) if study.planned else ([], chapters)
     document = replace(
-        document,
+        _citing(document, POCOCK),
         sections=[*before, *document.sections, *after],
         warnings=[*document.warnings, *warnings],
-        references=sorted([*document.references, sources.REFERENCE], key=plain),
     )
     return replace(report, document=document, tables={**report.tables, **tables})
+
+
+def with_validation(report: Report, study: Study, fit: Record, sampled: Record | None) -> Report:
+    """`fit` is the primary analysis. Before the trial there is nothing to recompute."""
+    if study.planned:
+        return report
+    document, tables = report.document, dict(report.tables)
+    section = validation.no_validation_section(study)
+    if sampled:
+        rows = validation.comparisons(study, fit, sampled)
+        section = validation.validation_section(study, fit, sampled, rows)
+        tables["validation"] = validation.validation_sheet(rows)
+        alarm = [validation.WARNING] if any(row.verdict == "differs" for row in rows) else []
+        document = _citing(document, validation.REFERENCE)
+        document = replace(document, warnings=[*alarm, *document.warnings])
+    document = replace(document, appendices=[*document.appendices, section])
+    return replace(report, document=document, tables=tables)
+
+
+def _citing(document: Document, reference: str) -> Document:
+    return replace(document, references=sorted({*map(plain, document.references), reference}))
 
 
 def with_traceability(

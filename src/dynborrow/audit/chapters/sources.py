@@ -16,10 +16,6 @@ CRITERIA = {
     "other": "Other causes of difference",
 }
 MISSING = badge("missing", "caution")
-REFERENCE = (
-    "Pocock SJ (1976). The combination of randomized and historical controls in clinical trials. "
-    "Journal of Chronic Diseases 29, 175–188."
-)
 
 
 def sources_sheet(study: Study) -> Sheet:

@@ -1,0 +1,36 @@
+import csv
+
+from dynborrow.audit.trail import with_validation
+from dynborrow.document.model import Document
+from dynborrow.document.text import plain
+from dynborrow.report.study import Report
+from dynborrow.results.records import read_record
+from dynborrow.study.resolved import Study
+
+
+def rows(path):
+    with path.open(newline="") as table:
+        return list(csv.DictReader(table))
+
+
+def test_the_reported_numbers_are_the_ones_checked(small_study):
+    primary = rows(small_study / "out" / "tables" / "effect.csv")[0]
+    checked = rows(small_study / "out" / "tables" / "validation.csv")
+    assert [row["reported"] for row in checked] == [
+        primary[name] for name in ("mean", "sd", "median", "lower", "upper", "prob_success")
+    ]
+    assert all(row["verdict"] == "agrees" and 0 < float(row["error"]) < 0.002 for row in checked)
+
+
+def test_a_wrong_result_is_said_on_page_one(small_study):
+    work = small_study / "out" / ".dynborrow" / "studies" / "study"
+    [sampled] = (work / "validation").iterdir()
+    study, fit = Study.read(work / "study.json"), read_record(work / "fits" / sampled.name)
+
+    def warnings():
+        report = with_validation(Report(Document(""), {}), study, fit, read_record(sampled))
+        return [plain(warning) for warning in report.document.warnings]
+
+    assert warnings() == []
+    fit["result"]["effect"]["mean"] += 0.005
+    assert "disagrees" in warnings()[0]
