@@ -14,8 +14,8 @@ source: >-
 success: {better: higher, margin: 0, probability: 0.9}
 
 methods:                      # the first is the primary analysis
-  # Borrows at most one patient for each new control, and none if the rates are 0.1 or more apart.
-  - {name: dpp, per_control: 1, gate: 0.1}
+  # Borrows at most 30 patients, and none if the rates are 0.1 or more apart.
+  - {name: dpp, patients: 30, gate: 0.1}
   - robust-map
   - current                   # no borrowing
 
