@@ -20,6 +20,7 @@ include: "rules/figures.smk"
 include: "rules/report.smk"
 include: "rules/audit.smk"
 include: "rules/publish.smk"
+include: "rules/teach.smk"
 
 
 rule all:

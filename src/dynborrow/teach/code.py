@@ -1,0 +1,72 @@
+"""A case as Python source, for the notebooks. It uses the public interface alone."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, astuple
+from textwrap import dedent
+
+from dynborrow.document.model import Listing, Paragraph
+from dynborrow.endpoints import Arms
+from dynborrow.teach.case import Case, arm_values
+from dynborrow.teach.planning import Planning
+
+
+def literal(value: float) -> str:
+    return f"{value:.12g}"
+
+
+def literals(values: Iterable[float]) -> str:
+    return ", ".join(map(literal, values))
+
+
+def arm_code(arms: Arms, row: int = 0) -> str:
+    return f"({literals(arm_values(arms, row).values())})"
+
+
+def cell(source: str) -> Listing:
+    return Listing(dedent(source).strip())
+
+
+def data_code(case: Case, *names: str) -> str:
+    """Imports `names`, and defines history, control and initial."""
+    endpoint, history = case.endpoint, case.history
+    kind, start = type(endpoint).__name__, type(case.initial).__name__
+    options = "".join(f"    {name}={value!r},\n" for name, value in asdict(endpoint).items())
+    rows = "".join(
+        f"        {name!r}: {arm_code(history, row)},\n" for row, name in enumerate(history.names)
+    )
+    return (
+        f"from dynborrow import {', '.join(sorted({kind, start, *names}))}\n\n"
+        f"history = {kind}.arms(\n    {{\n{rows}    }},\n{options})\n"
+        f"control = {arm_code(case.control)}{'  # supposed, not observed' * case.supposed}\n"
+        f"initial = {start}({literals(astuple(case.initial))})  # the prior without any history"
+    )
+
+
+def data_cells(case: Case, *names: str) -> list[Paragraph | Listing]:
+    endpoint = case.endpoint
+    stated = f"Each {'arm' if endpoint.two_arms else 'trial'} is ({', '.join(endpoint.columns)})."
+    synthetic = " The data are synthetic." * bool(case.study.settings["synthetic"])
+    return [
+        Paragraph(f"The data. {stated}{synthetic}"),
+        Listing(f"{data_code(case, *names)}\nhistory"),
+    ]
+
+
+def design_cell(planning: Planning) -> Listing:
+    """Defines `trial(method, n_control)`, `null`, `alternative` and `truths`."""
+    design, criterion = planning.design, planning.criterion
+    extras = [f"n_treatment={literal(design.n_treatment)}"] * design.endpoint.two_arms
+    extras += [f"{k}={literal(v)}" for k in ("sd", "exposure") if (v := getattr(design, k))]
+    extras += ["success=rule", f"effect={design.measure.name!r}"]
+    shown = planning.truths[[0, planning.start, -1]]
+    truths = f"[{literals(shown)}]" if design.endpoint.two_arms else "None"
+    return cell(f"""
+        rule = Success({criterion.better!r}, {literal(design.null)}, {literal(criterion.probability)})
+        null, alternative = {literals([design.null, planning.alternative])}  # true effects
+        truths = {truths}  # true control values{", of which an estimate has none" * (not design.endpoint.two_arms)}
+
+
+        def trial(method, n_control={literal(design.n_control)}):
+            prior = method.prior(history, initial)
+            return Design(prior, n_control, {", ".join(extras)})
+    """)

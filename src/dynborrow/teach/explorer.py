@@ -1,0 +1,142 @@
+"""A figure that the reader moves. Every state of it is computed here, in advance.
+
+An explorer has two sliders. An array that depends on them has a first axis for each, of length
+one where it does not.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dynborrow.document.model import Column, Figure, Table
+from dynborrow.document.plots import Axis, Curve, Layer, Panel, Panels, Rule, Style
+from dynborrow.document.text import Text
+from dynborrow.numerics import Array
+
+State = tuple[int, int]
+CURSOR = Style("#1a1a1a", "dotted", width=0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class Slider:
+    """`values` are in the engine's units, and `texts` are what the reader sees."""
+
+    name: str
+    label: str
+    values: Array
+    texts: Sequence[str]
+    start: int
+    #: Turns a value into a place on a chart's axis.
+    factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The last axis of `y` runs along `x`."""
+
+    label: str
+    style: Style
+    x: Array
+    y: Array
+    fill: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Both axes have limits. A line marks the slider `cursor`, and can be dragged to move it."""
+
+    title: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    cursor: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Readout:
+    name: str
+    label: str
+    texts: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Explorer:
+    name: str
+    sliders: tuple[Slider, Slider]
+    charts: Sequence[Chart]
+    readouts: Sequence[Readout]
+    caption: Text
+    #: The states that stand in for it on paper, and on a page without scripts.
+    stills: Sequence[State]
+
+    @property
+    def start(self) -> State:
+        return self.sliders[0].start, self.sliders[1].start
+
+    def shown(self) -> list[State]:
+        return list(dict.fromkeys(self.stills))
+
+
+def readout(name: str, label: str, show: Callable[..., str], *values: ArrayLike) -> Readout:
+    """`show` turns one state's values into text."""
+    return Readout(name, label, np.atleast_2d(np.vectorize(show, otypes=[object])(*values)))
+
+
+def at(values: Array, state: State) -> Array:
+    """What an array holds for one state."""
+    return np.asarray(values[min(state[0], len(values) - 1), min(state[1], values.shape[1] - 1)])
+
+
+def limited(label: str, values: ArrayLike, least: float | None = None) -> Axis:
+    """An axis that holds all the values, with a little air."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low = low if least is None else min(low, least)
+    air = 0.06 * (high - low or abs(high) or 1)
+    return Axis(label, (low if low == least else low - air, high + air))
+
+
+def still_figure(explorer: Explorer) -> Figure:
+    """The first chart in each of the still states."""
+    chart, panels = explorer.charts[0], []
+    for letter, state in zip("ABCD", explorer.shown(), strict=False):
+        layers: list[Layer] = [
+            Curve(trace.x, at(trace.y, state), trace.label, trace.style, trace.fill)
+            for trace in chart.traces
+        ]
+        if chart.cursor is not None:
+            slider = explorer.sliders[chart.cursor]
+            layers.append(Rule(x=slider.values[state[chart.cursor]] * slider.factor, style=CURSOR))
+        moving = [
+            f"{slider.name} {slider.texts[position].partition(' (')[0]}"
+            for i, (slider, position) in enumerate(zip(explorer.sliders, state, strict=True))
+            if len({other[i] for other in explorer.stills}) > 1
+        ]
+        panels.append(Panel(layers, f"{letter}: {', '.join(moving)}"))
+    y = replace(chart.y, label=chart.y.label or chart.title)
+    plot = Panels(panels, chart.x, y, columns=len(panels), height=3.6)
+    return Figure(f"{explorer.name}-stills", explorer.caption, plot)
+
+
+def still_rows(explorer: Explorer) -> list[list[str]]:
+    """A row for each slider and readout, with a cell for each still state."""
+    states = explorer.shown()
+    rows = [
+        [slider.label, *(slider.texts[state[i]] for state in states)]
+        for i, slider in enumerate(explorer.sliders)
+    ]
+    return rows + [
+        [each.label, *(str(at(each.texts, state)) for state in states)]
+        for each in explorer.readouts
+    ]
+
+
+def still_table(explorer: Explorer) -> Table:
+    columns = [Column(letter, "right") for letter in "ABCD"[: len(explorer.shown())]]
+    return Table(
+        f"{explorer.name}-stills",
+        "The numbers that belong to each panel of the figure.",
+        [Column("Panel", "left"), *columns],
+        still_rows(explorer),
+    )

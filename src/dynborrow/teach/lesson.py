@@ -1,0 +1,70 @@
+"""One lesson, from which its page, its chapter, its slides and its notebook are all made."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from dynborrow.document.model import Block, Embed, Items, Listing, Note, Paragraph, Section
+from dynborrow.document.storage import decode, encode
+from dynborrow.document.text import Text
+from dynborrow.errors import InputError
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    title: str
+    minutes: int
+    #: Each completes "After this lesson you can".
+    goals: Sequence[Text]
+    #: The lesson in one or two sentences.
+    idea: Text
+    explanation: Sequence[Block]
+    #: The explanation in a few lines, for a slide.
+    points: Sequence[Text]
+    example: Sequence[Block]
+    #: What the example showed. It refers to no figure, so that it can stand on a slide.
+    findings: Sequence[Text]
+    explorer: Embed
+    tasks: Sequence[Text]
+    misunderstanding: Text
+    correction: Text
+    #: The notebook's cells, in order.
+    cells: Sequence[Paragraph | Listing]
+    references: Sequence[str]
+
+    def opening(self) -> list[Block]:
+        return [Paragraph("After this lesson you can:"), Items(self.goals)]
+
+    def warning(self) -> list[Block]:
+        wrong = Note(("“", self.misunderstanding, "”"), "Often heard", "caution")
+        return [wrong, Paragraph(self.correction)]
+
+    def sections(self, on_screen: bool) -> list[Section]:
+        lead = (
+            "Things to try:"
+            if on_screen
+            else "On this lesson's web page you can move the figure. Try this:"
+        )
+        trying: list[Block] = [self.explorer, Paragraph(lead), Items(self.tasks, numbered=True)]
+        return [
+            Section("The idea", self.explanation),
+            Section("A worked example", self.example),
+            Section("Move it yourself" if on_screen else "What if?", trying),
+            Section("The usual misunderstanding", self.warning()),
+        ]
+
+
+def save_lesson(lesson: Lesson, path: Path) -> None:
+    parts = {field.name: encode(getattr(lesson, field.name)) for field in fields(lesson)}
+    stored = {"format": "dynborrow-lesson", "version": VERSION, "lesson": parts}
+    path.write_bytes(json.dumps(stored, separators=(",", ":"), allow_nan=False).encode())
+
+
+def load_lesson(path: Path) -> Lesson:
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    if stored.get("version") != VERSION:
+        raise InputError(f"{path} is not a lesson of version {VERSION}. Build the course again.")
+    return Lesson(**{name: decode(part) for name, part in stored["lesson"].items()})

@@ -1,0 +1,75 @@
+"""A lesson as a Jupyter notebook, whose bytes depend on the lesson alone."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from dynborrow.document.layout import printable
+from dynborrow.document.model import Block, Formula, Items, Listing, Paragraph
+from dynborrow.document.text import Span, Text, runs
+from dynborrow.teach.lesson import Lesson
+
+_MARKS = {"strong": "**", "emphasis": "*"}
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+def notebook(number: int, lesson: Lesson) -> str:
+    start = [*lesson.opening(), Paragraph(lesson.idea), *lesson.explanation]
+    findings = _blocks([Items(lesson.findings)])
+    sources = [
+        ("markdown", f"# {number}. {markdown(lesson.title)}\n\n{_blocks(start)}"),
+        ("markdown", f"## A worked example\n\n{_blocks(lesson.example[:1])}"),
+        *(
+            ("code", cell.text) if isinstance(cell, Listing) else ("markdown", markdown(cell.text))
+            for cell in lesson.cells
+        ),
+        ("markdown", f"## What the lesson found\n\n{findings}"),
+        (
+            "markdown",
+            f"## The usual misunderstanding\n\n> {markdown(lesson.misunderstanding)}\n\n"
+            + markdown(lesson.correction),
+        ),
+    ]
+    cells = [_cell(f"cell-{i}", kind, source) for i, (kind, source) in enumerate(sources, 1)]
+    content = {"cells": cells, "metadata": _METADATA, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(content, indent=1, ensure_ascii=False) + "\n"
+
+
+def _cell(name: str, kind: str, source: str) -> dict[str, Any]:
+    unrun: dict[str, Any] = {"execution_count": None, "outputs": []} if kind == "code" else {}
+    lines = source.splitlines(keepends=True)
+    return {"cell_type": kind, "id": name, "metadata": {}, "source": lines, **unrun}
+
+
+def _blocks(blocks: Sequence[Block]) -> str:
+    return "\n\n".join(map(_block, blocks))
+
+
+def _block(block: Block) -> str:
+    match block:
+        case Paragraph(text):
+            return markdown(text)
+        case Formula(latex):
+            return f"$${latex}$$"
+        case Items(items, numbered):
+            return "\n".join(f"{'1.' if numbered else '-'} {markdown(item)}" for item in items)
+    raise ValueError(f"A notebook cannot hold a {type(block).__name__}.")
+
+
+def markdown(text: Text) -> str:
+    return "".join(map(_run, runs(text)))
+
+
+def _run(run: str | Span) -> str:
+    if isinstance(run, str):
+        # Entities, since Jupyter looks for maths before it reads Markdown's backslashes.
+        words = re.sub(r"\s+", " ", printable(run))
+        return re.sub(r"[\\`*_\[\]<>&$#|~]", lambda sign: f"&#{ord(sign.group())};", words)
+    if run.kind == "maths":
+        return f"${run.text}$"
+    mark = _MARKS.get(run.kind, "")
+    return f"{mark}{_run(run.text)}{mark}"

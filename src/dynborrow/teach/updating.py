@@ -1,0 +1,151 @@
+"""What the explorers of prior and posterior have in common: many priors meet many results."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dynborrow.analysis.posterior import ArmFit
+from dynborrow.design.influence import Influence, influence_of
+from dynborrow.distributions.summary import scale_moments
+from dynborrow.document.numbers import number
+from dynborrow.document.plots import GREY, Axis, series
+from dynborrow.document.text import Text, sentences
+from dynborrow.numerics import Array
+from dynborrow.numerics.table import Table
+from dynborrow.priors import Prior
+from dynborrow.teach.case import Case
+from dynborrow.teach.explorer import Chart, Readout, Slider, Trace, readout
+from dynborrow.teach.planning import Planning
+from dynborrow.teach.wording import Wording, chance
+
+POSTERIOR, PRIOR, ALONE, THIRD = series(0), series(1), GREY, series(2)
+#: A density is cut off at this multiple of the one without borrowing, which so stays in sight.
+_TALLEST = 5
+
+
+def result_slider(words: Wording, with_basis: bool = True) -> Slider:
+    case = words.case
+    texts = [words.result(case.results, row) for row in range(len(case.results))]
+    texts = texts if with_basis else [words.value(value) for value in case.results.estimates]
+    label = words.label("{Parameter} observed in the new trial")
+    return Slider(
+        "result", label, case.results.estimates, texts, case.start, words.parameter.factor
+    )
+
+
+def result_axis(words: Wording) -> Axis:
+    low, high = words.case.results.estimates[[0, -1]] * words.parameter.factor
+    return Axis(f"Observed {words.parameter.in_units}", (low, high))
+
+
+def window(case: Case) -> tuple[float, float]:
+    low, high = case.results.estimates[[0, -1]]
+    air = (high - low) / 8
+    return max(low - air, case.bounds[0]), min(high + air, case.bounds[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Updates:
+    """Arrays have a row for each prior and a column for each of the case's results."""
+
+    words: Wording
+    priors: Sequence[Prior]
+
+    @property
+    def case(self) -> Case:
+        return self.words.case
+
+    @cached_property
+    def fits(self) -> list[ArmFit]:
+        return [ArmFit(prior, self.case.results) for prior in self.priors]
+
+    @cached_property
+    def _influences(self) -> list[Influence]:
+        return [influence_of(fit) for fit in self.fits]
+
+    @property
+    def pull(self) -> Array:
+        """The posterior mean, less that without borrowing."""
+        return np.array([each.pmd for each in self._influences])
+
+    @property
+    def gained(self) -> Array:
+        """Malec's effective sample size."""
+        return np.array([each.ess for each in self._influences])
+
+    @property
+    def unborrowed_means(self) -> Array:
+        return scale_moments(self.fits[0].unborrowed().table, self.case.endpoint.family.natural)[0]
+
+    @cached_property
+    def points(self) -> Array:
+        """Across the window, and close together where a large history has its narrow peak."""
+        case, (low, high) = self.case, window(self.case)
+        error = np.sqrt(
+            case.endpoint.family.variance(np.array(case.centre)) / case.history.size.sum()
+        )
+        peak = case.centre + error * np.linspace(-5, 5, 41)
+        shares = (np.append(np.linspace(low, high, 401), peak) - low) / (high - low)
+        return np.asarray(low + (high - low) * np.unique(shares.clip(5e-4, 1 - 5e-4).round(5)))
+
+    def _density(self, table: Table) -> Array:
+        natural = self.case.endpoint.family.natural
+        linked = natural.inverse(self.points)
+        return np.asarray(np.maximum(table.density(linked), 0) * np.exp(-natural.log_slope(linked)))
+
+    def chart(self, prior_label: str = "Prior") -> Chart:
+        words, factor = self.words, self.words.parameter.factor
+        alone = self._density(self.fits[0].unborrowed().table)[None]
+        priors = np.array([self._density(prior.table) for prior in self.priors])
+        posteriors = np.array([self._density(fit.table) for fit in self.fits])
+        usual = np.median(alone.max(axis=-1))
+        top = min(max(posteriors.max(), priors.max()), _TALLEST * usual)
+        x, (low, high) = self.points * factor, window(self.case)
+        traces = [
+            Trace("Posterior", POSTERIOR, x, posteriors, fill=True),
+            Trace(prior_label, PRIOR, x, priors),
+            Trace("Without borrowing", replace(ALONE, line="dash-dot"), x, alone),
+        ]
+        return Chart(
+            "Prior and posterior",
+            Axis(words.parameter.label, (low * factor, high * factor)),
+            Axis("Density", (0, 1.05 * max(top, usual)), ticks=()),
+            traces,
+            cursor=1,
+        )
+
+    def posterior(self) -> list[Readout]:
+        natural, words = self.case.endpoint.family.natural, self.words
+        means = [scale_moments(fit.table, natural)[0] for fit in self.fits]
+        ends = np.array([fit.table.quantiles(np.array([0.025, 0.975])) for fit in self.fits])
+        lower, upper = natural.value(ends).transpose(2, 0, 1)
+        return [
+            readout("mean", "Posterior mean", words.value, means),
+            readout("interval", "95% interval", words.span, lower, upper),
+        ]
+
+    def pulled(self) -> Readout:
+        quantity = self.words.parameter
+        label = "Pull of the history" + " (points)" * bool(quantity.unit)
+        return readout("pull", label, quantity.number, self.pull)
+
+    def worth(self) -> Readout:
+        label = "Patients gained" if self.case.endpoint.two_arms else "Units gained"
+        return readout("gained", label, lambda count: number(count, 0), self.gained)
+
+    def error(self, planning: Planning) -> Readout:
+        truths = self.case.results.estimates
+        errors = [planning.errors(planning.with_prior(prior), truths) for prior in self.priors]
+        return readout("error", "Type I error", chance, errors)
+
+
+def error_note(words: Wording, planning: Planning) -> Text:
+    where = ", if the value on the slider were the truth" * words.case.endpoint.two_arms
+    return sentences(
+        words.say(
+            "The type I error is that of {trial}{where}.", trial=planning.trial(words), where=where
+        ),
+        f"It is meant to be {planning.nominal}.",
+    )
