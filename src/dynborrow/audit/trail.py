@@ -1,5 +1,6 @@
 """Adds the audit trail's chapters and tables to a study's report."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -59,7 +60,11 @@ def with_validation(report: Report, study: Study, fit: Record, sampled: Record |
 
 
 def _citing(document: Document, reference: str) -> Document:
-    return replace(document, references=sorted({*map(plain, document.references), reference}))
+    sources = (*map(plain, document.references), reference)
+    # Page ranges get their dash first, so that no source is listed in two spellings.
+    return replace(
+        document, references=sorted({re.sub(r"(\d)-(\d)", r"\1–\2", s) for s in sources})
+    )
 
 
 def with_traceability(
