@@ -56,13 +56,6 @@ class Contrast:
         masses, matched = self._factors(difference, self.treatment)
         return np.asarray((masses * self.treatment.cdf(matched)[rows]).sum(axis=1).clip(0, 1))
 
-    def density(self, difference: float) -> Array:
-        if self.treatment is None:
-            return self.control.density(np.array([difference]))
-        masses, matched = self._factors(difference, self.treatment)
-        log_slope = self.effect.scale.log_slope(matched.ravel().clip(-600, 600))
-        return np.asarray(masses @ (self.treatment.density(matched) * np.exp(-log_slope)).T)
-
     @cached_property
     def moments(self) -> tuple[Array, Array]:
         """Mean and variance, in the effect's units. Those that do not exist are not finite."""
@@ -125,10 +118,18 @@ class EffectDistribution(Distribution):
             self.contrast.cdf(difference)[0, 0] if np.isfinite(difference) else difference > 0
         )
 
+    @cached_property
+    def _step(self) -> float:
+        lower, upper = self.contrast.bounds(np.array([0.3, 0.7]))
+        return max(1e-3 * float(upper.max() - lower.min()), 1e-12)
+
     def pdf(self, values: ArrayLike) -> Array:
+        """The slope of the distribution function, which is sound even beside a spike in an arm."""
         effect, densities = self.contrast.effect, []
         for value in np.atleast_1d(np.asarray(values, dtype=float)):
-            difference = effect.to_working(value)
-            density = self.contrast.density(difference)[0, 0] if np.isfinite(difference) else 0
-            densities.append(density / value if effect.ratio and value > 0 else density)
-        return np.asarray(np.maximum(densities, 0))
+            centre, slope = effect.to_working(value), 0.0
+            if np.isfinite(centre):
+                below, above = (self.contrast.cdf(centre + side * self._step) for side in (-1, 1))
+                slope = max(float((above - below)[0, 0]), 0) / (2 * self._step)
+            densities.append(slope / value if effect.ratio and value > 0 else slope)
+        return np.array(densities)

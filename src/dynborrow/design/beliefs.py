@@ -5,6 +5,7 @@ from scipy import special
 
 from dynborrow.analysis.posterior import analyse
 from dynborrow.design.characteristics import success_under
+from dynborrow.design.enumeration import possible_controls
 from dynborrow.design.trial import Design
 from dynborrow.distributions import Conjugate, Mixture, Normal
 from dynborrow.numerics import Array
@@ -39,7 +40,10 @@ def claim_probability(design: Design) -> float:
     """The probability, before any new data, that the effect is beyond the first margin."""
 
     def fullest(prior: Prior) -> Prior:
-        return prior.fullest if isinstance(prior, AdaptivePrior) else prior
+        if not isinstance(prior, AdaptivePrior):
+            return prior
+        typical = possible_controls(design, np.array([design.centre])).arms
+        return prior.capped(typical) if prior.capped else prior.fullest
 
     treated = fullest(design.treatment_prior) if design.treatment_prior else None
     before = analyse(fullest(design.prior), effect=design.effect, treatment_prior=treated)

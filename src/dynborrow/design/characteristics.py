@@ -49,7 +49,8 @@ def success_under(design: Design, truths: Truths) -> Array:
 
 def success_probability(design: Design, control: ArrayLike | None, effect: ArrayLike) -> Array:
     """The probability of success for true control values and effects, which broadcast."""
-    shape = np.broadcast_shapes(np.shape(control if control is not None else 0), np.shape(effect))
+    control = control if design.endpoint.two_arms else None
+    shape = np.broadcast_shapes(np.shape(0 if control is None else control), np.shape(effect))
     return success_under(design, design.truths(control, effect)).reshape(shape)
 
 

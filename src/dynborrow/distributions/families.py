@@ -22,7 +22,11 @@ from scipy import special
 from dynborrow.distributions.scales import IDENTITY, LOG_RATE_TO_RATE, PROBABILITY, Scale
 from dynborrow.numerics import Array
 from dynborrow.numerics.panels import Landmarks
-from dynborrow.numerics.smoothing import smooth
+from dynborrow.numerics.smoothing import smooth, smooth_step
+
+# The trapezoid rule, in log t, for an integral against exp(-t).
+_WAITS = np.exp(np.arange(-15, 4, 0.5))
+_CHANCES = 0.5 * _WAITS * np.exp(-_WAITS)
 
 
 class Family(ABC):
@@ -83,8 +87,30 @@ class Family(ABC):
         self, total: Array, size: Array, mean: Array, sd: Array, order: int = 14
     ) -> tuple[Array, Array]:
         """The log kernel averaged over x ~ N(mean, sd^2), and its derivative in the mean."""
-        which = np.arange(total.size).reshape(total.shape)
-        return smooth(_Kernels(self, total.ravel(), size.ravel()), which, mean, sd, order)
+        which, mean, sd = np.broadcast_arrays(np.arange(total.size).reshape(total.shape), mean, sd)
+        kernels = _Kernels(self, total.ravel(), np.broadcast_to(size, total.shape).ravel())
+        # 1 for an arm without events, -1 for one with nothing else, and 0 for any other.
+        side = ((kernels.total == 0) * 1 - (kernels.total == kernels.size) * (self.flat[1] > 0))[
+            which
+        ]
+        edge = side * self.estimate(kernels.total, kernels.size)[0][which]
+        stepped = (side != 0) & (sd > 2) & (side * mean - edge < sd**2 / 2)
+        value, slope = np.empty((2, *which.shape))
+        if not stepped.all():
+            value[~stepped], slope[~stepped] = smooth(
+                kernels, which[~stepped], mean[~stepped], sd[~stepped], order
+            )
+        if stepped.any():
+            places = self.first_event(_WAITS, kernels.size[which[stepped], None])
+            value[stepped], turned = smooth_step(
+                places, _CHANCES, (side * mean)[stepped], sd[stepped]
+            )
+            slope[stepped] = side[stepped] * turned
+        return value, slope
+
+    def first_event(self, wait: Array, size: Array) -> Array:
+        """The x at which the probability of no events is exp(-wait)."""
+        return np.asarray(np.log(wait / size))
 
 
 @dataclass(frozen=True)
@@ -121,6 +147,9 @@ class _Beta(Family):
     def log_integral(self, total: Array, size: Array) -> Array:
         gammaln = special.gammaln
         return np.asarray(gammaln(total) + gammaln(size - total) - gammaln(size))
+
+    def first_event(self, wait: Array, size: Array) -> Array:
+        return np.asarray(wait / size + np.log(-np.expm1(-wait / size)))
 
     def variance(self, parameter: Array) -> Array:
         return np.asarray(parameter * (1 - parameter))

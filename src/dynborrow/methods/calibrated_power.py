@@ -48,7 +48,7 @@ class CalibratedPower(Logistic):
         return weighted_by_similarity(
             history,
             initial,
-            lambda control: np.ones(len(history)),
+            np.ones(len(history)),
             lambda trial, control, cap: self.weights(trial, control),
         )
 

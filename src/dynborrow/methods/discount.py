@@ -55,9 +55,7 @@ class Discount(Capped):
                 else p
             )
 
-        return weighted_by_similarity(
-            history, initial, lambda control: self.caps(history), discount
-        )
+        return weighted_by_similarity(history, initial, self.caps(history), discount)
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         function, formula = "p itself", "p_k"

@@ -98,12 +98,6 @@ class DPP(Capped):
             theta=self.theta or (0.5 if overlap else None),
         )
 
-    def caps_for(self, history: Arms, control: Arms | None) -> Array:
-        if self.per_control is None or control is None:
-            return self.caps(history)
-        share = self.per_control * control.patients[0] / history.patients.sum()
-        return np.full(len(history), min(share, 1.0))
-
     def dynamic_weight(self, trial: Arms, control: Arms, initial: Conjugate, cap: float) -> Array:
         """The paper's w_d, for each result. Call it on a resolved method."""
         measures: dict[str, Callable[[], Array]] = {
@@ -127,12 +121,14 @@ class DPP(Capped):
             if self.gate is None
             else np.append(history.estimates - self.gate, history.estimates + self.gate)
         )
+
+        def caps_for(control: Arms) -> Array:
+            share = (self.per_control or 0) * control.patients[0] / history.patients.sum()
+            return np.full(len(history), min(share, 1.0))
+
+        sized = None if self.per_control is None else caps_for
         return similarity.weighted_by_similarity(
-            history,
-            initial,
-            lambda control: self.caps_for(history, control),
-            gated,
-            lambda size: ends,
+            history, initial, self.caps(history), gated, lambda size: ends, sized
         )
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:

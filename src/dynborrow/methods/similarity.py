@@ -19,22 +19,31 @@ from dynborrow.priors.conjugate import PowerPrior
 def weighted_by_similarity(
     history: Arms,
     initial: Conjugate,
-    caps: Callable[[Arms | None], Array],
+    caps: Array,
     similarity: Callable[[Arms, Arms, float], Array],
     thresholds: Callable[[float], Array] = lambda size: np.empty(0),
-) -> Prior:
+    caps_for: Callable[[Arms], Array] | None = None,
+) -> AdaptivePrior:
     """A power prior in which each weight is a cap times the trial's similarity to the controls."""
+
+    def capped(control: Arms) -> PowerPrior:
+        return PowerPrior(history, initial, (caps_for(control) if caps_for else caps)[None])
 
     def rule(control: Arms) -> Prior:
         trials = (history.take(slice(k, k + 1)) for k in range(len(history)))
         weights = [
             cap * similarity(trial, control, cap)
-            for trial, cap in zip(trials, caps(control), strict=True)
+            for trial, cap in zip(trials, capped(control).weights[0], strict=True)
         ]
         return PowerPrior(history, initial, np.column_stack(weights))
 
     return AdaptivePrior(
-        history, initial, PowerPrior(history, initial, caps(None)[None]), rule, thresholds
+        history,
+        initial,
+        PowerPrior(history, initial, caps[None]),
+        rule,
+        thresholds,
+        capped if caps_for else None,
     )
 
 

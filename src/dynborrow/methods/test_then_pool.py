@@ -71,9 +71,7 @@ class TestThenPool(Method):
             reach = special.ndtri(1 - self.alpha / 2) * np.sqrt(1 / size + 1 / tested.size)
             return np.append(tested.estimates - reach, tested.estimates + reach)
 
-        return weighted_by_similarity(
-            history, initial, lambda control: np.ones(len(history)), passes, limits
-        )
+        return weighted_by_similarity(history, initial, np.ones(len(history)), passes, limits)
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         test = "an exact conditional test" if history.endpoint.discrete else "a z test"

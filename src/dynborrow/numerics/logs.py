@@ -24,3 +24,9 @@ def shares(logs: Array, axis: int = -1) -> Array:
     """exp(logs), scaled to sum to one."""
     relative = np.exp(logs - logs.max(axis=axis, keepdims=True))
     return np.asarray(relative / relative.sum(axis=axis, keepdims=True))
+
+
+def log_mix(chances: Array, logs: Array) -> Array:
+    """log(chances @ exp(logs)), over the second last axis of ``logs``."""
+    peak = logs.max(axis=-2, keepdims=True)
+    return np.asarray(log(chances @ np.exp(np.maximum(logs - peak, -600))) + peak)

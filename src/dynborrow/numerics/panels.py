@@ -18,6 +18,7 @@ ORDER = 12
 #: The share of a density's mass that one panel may misplace.
 TOLERANCE = 1e-9
 _SMOOTH = 1e-6
+_NOISE = 3e-4
 NEGLIGIBLE = np.log(1e-14)
 _REACH = 1e6
 _MAX_PANELS = 4000
@@ -79,13 +80,17 @@ class _Panels:
     values: Array
     log_mass: Array
     log_doubt: Array
+    roughness: Array
 
     def replace(self, dropped: Array, added: "_Panels") -> "_Panels":
         pairs = zip(vars(self).values(), vars(added).values(), strict=True)
         return _Panels(*(np.concatenate([old[~dropped], new]) for old, new in pairs))
 
 
-def _evaluate(log_density: LogDensity, lower: Array, upper: Array) -> _Panels:
+def _evaluate(
+    log_density: LogDensity, lower: Array, upper: Array, before: Array | float
+) -> _Panels:
+    """``before`` is the roughness of the panels that these were split from."""
     nodes, weights = gauss(ORDER)
     widths = (upper - lower)[:, None]
     logs = log_density((lower[:, None] + widths * nodes).ravel())
@@ -99,8 +104,14 @@ def _evaluate(log_density: LogDensity, lower: Array, upper: Array) -> _Panels:
     # Where the log density is steep, a peak far above every node can hide between two of them.
     hidden = np.maximum(np.minimum(peak - ranked[..., -3], 1e200) - 3, 0)
     log_size = peak + np.log(widths)
-    doubt = np.where(roughness > _SMOOTH, log_size + log(roughness) + hidden, LOG_ZERO)
-    return _Panels(lower, upper, peak, values, log_size + np.log(values @ weights), doubt)
+    # A log density that is itself an integral has a little noise, which splitting cannot lessen.
+    settled = (roughness < _SMOOTH) | (
+        (roughness < _NOISE) & (before < np.minimum(10 * roughness, _NOISE))
+    )
+    doubt = np.where(~settled, log_size + log(roughness) + hidden, LOG_ZERO)
+    return _Panels(
+        lower, upper, peak, values, log_size + np.log(values @ weights), doubt, roughness
+    )
 
 
 def _tails(panels: _Panels, matters: Array, limits: tuple[float, float]) -> list[Array]:
@@ -124,7 +135,7 @@ def resolve(log_density: LogDensity, landmarks: Landmarks) -> tuple[Array, Array
     edges = landmarks.edges()
     reach = _REACH * landmarks.scales.max()
     limits = (edges[0] - reach, edges[-1] + reach)
-    panels = _evaluate(log_density, edges[:-1], edges[1:])
+    panels = _evaluate(log_density, edges[:-1], edges[1:], np.inf)
     while True:
         total = log_sum(panels.log_mass, axis=0)
         matters = (np.maximum(panels.log_mass, panels.log_doubt) - total > NEGLIGIBLE).any(axis=1)
@@ -138,7 +149,9 @@ def resolve(log_density: LogDensity, landmarks: Landmarks) -> tuple[Array, Array
             raise NumericalError("A density is too irregular to integrate to the set accuracy.")
         lower = np.concatenate([panels.lower[split], middle[split], *(t[:-1] for t in tails)])
         upper = np.concatenate([middle[split], panels.upper[split], *(t[1:] for t in tails)])
-        panels = panels.replace(split, _evaluate(log_density, lower, upper))
+        before = np.full((lower.size, total.size), np.inf)
+        before[: 2 * split.sum()] = np.tile(panels.roughness[split], (2, 1))
+        panels = panels.replace(split, _evaluate(log_density, lower, upper, before))
     order = np.argsort(panels.lower)
     died_away = (panels.log_mass[order[[0, -1]]] - total < np.log(1e-4)).all(axis=0)
     used = np.flatnonzero(matters[order])

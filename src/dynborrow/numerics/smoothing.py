@@ -3,8 +3,10 @@
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from dynborrow.numerics import Array
+from dynborrow.numerics.logs import log_sum
 from dynborrow.numerics.panels import gauss
 from dynborrow.numerics.roots import newton
 
@@ -40,6 +42,18 @@ def smooth(
     ]
     value, slope = (np.concatenate(part).reshape(shape) for part in zip(*parts, strict=True))
     return value, slope
+
+
+def smooth_step(places: Array, chances: Array, mean: Array, sd: Array) -> tuple[Array, Array]:
+    """As ``smooth``, for a function that falls from 1 to 0 within much less than ``sd``.
+
+    By parts, that is the average of a normal distribution function over where the fall happens:
+    at ``places``, with the probabilities ``chances``.
+    """
+    scores = (places - mean[:, None]) / sd[:, None]
+    value = log_sum(special.log_ndtr(scores) + np.log(chances))
+    density = log_sum(np.log(chances) - scores**2 / 2) - np.log(sd * np.sqrt(2 * np.pi))
+    return value, -np.exp(density - value)
 
 
 def _smooth(f: Concave, which: Array, mean: Array, sd: Array, order: int) -> tuple[Array, Array]:

@@ -22,12 +22,15 @@ class AdaptivePrior(Prior):
     fullest: Prior
     rule: Callable[[Arms], Prior]
     thresholds: Callable[[float], Array] = lambda size: np.empty(0)
+    #: Where the most that can be borrowed depends on the size of the control arm, that prior.
+    capped: Callable[[Arms], Prior] | None = None
 
     def given(self, control: Arms) -> Prior:
         return self.rule(control).refined(control)
 
     def refined(self, control: Arms) -> Prior:
-        return replace(self, fullest=self.fullest.refined(control))
+        fullest = self.capped(control) if self.capped else self.fullest
+        return replace(self, fullest=fullest.refined(control), capped=None)
 
     def jumps(self, size: float) -> Array:
         return self.thresholds(size)

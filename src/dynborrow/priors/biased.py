@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from dynborrow.numerics import Array
-from dynborrow.numerics.logs import log, log_sum, shares
+from dynborrow.numerics.logs import log, log_mix, log_sum, shares
 from dynborrow.numerics.panels import Landmarks
+from dynborrow.numerics.splines import Splines
 from dynborrow.numerics.table import Table
-from dynborrow.priors.hierarchy import Hierarchical, scatter_of
+from dynborrow.priors.hierarchy import Hierarchical, mean_knots, scatter_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,15 +36,36 @@ class OwnBiases(Hierarchical):
 
     parameter = "bias_sd"
 
-    def _blurred(self, x: Array, sd: Array) -> Array:
-        """Shape (trials, sds, points)."""
-        total, size = self.history.total[:, None, None], self.history.size[:, None, None]
-        return self.history.family.smoothed(
-            total, size, x, sd[:, None], self.fineness.smoothing_order
-        )[0]
+    @cached_property
+    def _sd(self) -> Array:
+        """The SDs that a trial's bias can have."""
+        return self.rule.sd
+
+    @cached_property
+    def _blurred(self) -> list[Splines]:
+        """Each trial's log likelihood for the new parameter, under each SD."""
+        history, family, trials = self.history, self.history.family, []
+        reach = (
+            40 * float(family.spread(*np.array(self.initial.canonical())))
+            + 2 * scatter_of(history)
+            + 2 * self.scatter
+        )
+        for k in range(len(history)):
+            trial = history.take(slice(k, k + 1))
+            knots = mean_knots(trial, reach, self.fineness.knot_step)
+            terms = family.smoothed(
+                trial.total, trial.size, knots, self._sd[:, None], self.fineness.smoothing_order
+            )
+            trials.append(Splines.through(knots, *terms, concave=True))
+        return trials
+
+    def _mixed(self, blurred: Array) -> Array:
+        """From a row for each SD of one trial's bias, to a row for each node of the rule."""
+        return blurred
 
     def _likelihood(self, x: Array) -> Array:
-        return np.asarray(self._blurred(x, self.rule.sd).sum(axis=0))
+        rows = np.arange(self._sd.size)[:, None]
+        return np.asarray(sum(self._mixed(trial.value(x, rows)) for trial in self._blurred))
 
     def _unnormalised(self, x: Array) -> Array:
         initial = self.history.family.log_density(x, *np.array(self.initial.canonical()))
@@ -68,22 +90,26 @@ class HorseshoeBiases(OwnBiases):
 
     parameter = "tau"
 
-    def _likelihood(self, x: Array) -> Array:
-        far = 1e3 * max(
-            self.scatter,
-            scatter_of(self.history),
-            float(self.tau.quantile(np.array(0.5))),
-            self.history.linked()[1].max(),
+    @cached_property
+    def _sd(self) -> Array:
+        typical = float(self.tau.quantile(np.array(0.5))), self.history.linked()[1].max()
+        far = 1e3 * max(self.scatter, scatter_of(self.history), *typical)
+        return np.asarray(
+            np.exp(
+                np.arange(np.log(0.03 * self.rule.unit), np.log(far), 2 * self.fineness.knot_step)
+            )
         )
-        step = 2.5 * self.fineness.knot_step
-        logs = np.arange(np.log(0.03 * self.rule.unit), np.log(far), step)
-        # In log SD the factor's density is a hyperbolic secant. The SDs below the lattice are all
-        # as good as zero, so the first node takes their mass; those above it add next to nothing.
-        offsets = logs - np.log(self.rule.sd)[:, None]
-        chances = step / np.pi / np.cosh(offsets)
-        chances[:, 0] += (
-            step / np.pi * (1 / np.cosh(offsets[:, :1] - step * np.arange(1, 80))).sum(axis=1)
-        )
-        blurred = self._blurred(x, np.exp(logs))
-        peak = blurred.max(axis=1, keepdims=True)
-        return np.asarray((log(chances @ np.exp(blurred - peak)) + peak).sum(axis=0))
+
+    @cached_property
+    def _chances(self) -> Array:
+        """In log SD the factor's density is a hyperbolic secant. Beyond either end of the lattice
+        the likelihood's shape no longer changes, so the end nodes take the mass that is there."""
+        step = 2 * self.fineness.knot_step
+        offsets, beyond = np.log(self._sd / self.rule.sd[:, None]), step * np.arange(1, 120)
+        chances = 1 / np.cosh(offsets)
+        chances[:, 0] += (1 / np.cosh(offsets[:, :1] - beyond)).sum(axis=1)
+        chances[:, -1] += (1 / np.cosh(offsets[:, -1:] + beyond)).sum(axis=1)
+        return np.asarray(chances * step / np.pi)
+
+    def _mixed(self, blurred: Array) -> Array:
+        return log_mix(self._chances, blurred)

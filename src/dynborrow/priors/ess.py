@@ -129,6 +129,8 @@ def prior_ess(prior: Prior, measure: str) -> Ess:
     }
     if measure not in measures:
         raise InputError(f"There is no prior ESS '{measure}'. {suggest(measure, measures)}")
+    if isinstance(prior, AdaptivePrior) and prior.capped:
+        return Ess(measure, None, "This method's cap follows the number of new controls.")
     ess = measures[measure]()
     if isinstance(prior, AdaptivePrior) and ess.value is not None:
         return ess.noting(

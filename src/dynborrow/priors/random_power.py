@@ -21,9 +21,11 @@ _COPIES = 4
 _SIZES = (127, 541, 2017, 8101)
 #: Nodes are added until the standard error of the posterior mean is this share of its SD ...
 _PRECISION = 3e-4
-#: ... and that of each weight's posterior mean is this, or nodes times trials reach the limit.
+#: ... and that of each weight's posterior mean is this, or the nodes reach their limit.
 _WEIGHT_PRECISION = 5e-4
-_MOST_ENTRIES = 2**17
+_MOST_NODES = 2**17
+#: A rate's SD counts as at most this, so that even a vague posterior is good to 0.01 points.
+_WIDEST_RATE = 0.04
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,7 +102,7 @@ class RandomPower(Prior):
         for size in _SIZES:
             weights, log_masses = tilting.nodes(slopes, size, _COPIES)
             nodes = _Nodes(weights, log_masses, *tilting.statistics(weights))
-            if 4 * log_masses.size > _MOST_ENTRIES or self._precise(nodes):
+            if 4 * log_masses.size > _MOST_NODES or self._precise(nodes):
                 break
         return nodes
 
@@ -116,9 +118,12 @@ class RandomPower(Prior):
         sd = np.sqrt(
             (masses * (within + (total / size - means[..., None]) ** 2)).sum(axis=-1).mean(axis=-1)
         )
+        widest = _WIDEST_RATE if self.endpoint.percent else np.inf
         weights = (masses[:, :, None] @ nodes.weights)[:, :, 0]
         return bool(
-            (means.std(axis=1, ddof=1) < _PRECISION * sd * np.sqrt(_COPIES)).all()
+            (
+                means.std(axis=1, ddof=1) < _PRECISION * np.minimum(sd, widest) * np.sqrt(_COPIES)
+            ).all()
             and (weights.std(axis=1, ddof=1) < _WEIGHT_PRECISION * np.sqrt(_COPIES)).all()
         )
 

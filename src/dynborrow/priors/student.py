@@ -9,15 +9,9 @@ from scipy import special
 from dynborrow.distributions import Normal
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
-from dynborrow.numerics.logs import log, log_sum, shares
+from dynborrow.numerics.logs import log_mix, log_sum, shares
 from dynborrow.priors.gridded import Gridded, MeanGrid
 from dynborrow.priors.hierarchy import scatter_of
-
-
-def _mix(chances: Array, logs: Array) -> Array:
-    """log(chances @ exp(logs)), over the second last axis of ``logs``."""
-    peak = logs.max(axis=-2, keepdims=True)
-    return np.asarray(log(chances @ np.exp(np.maximum(logs - peak, -600))) + peak)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +41,7 @@ class StudentPredictive(Gridded):
     @cached_property
     def _hyperposterior(self) -> Array:
         sd, chances = self._scales
-        trials = _mix(
+        trials = log_mix(
             chances, self.grid.likelihoods(self.history, sd, self.fineness.smoothing_order)
         ).sum(axis=0)
         return np.asarray(
@@ -59,9 +53,9 @@ class StudentPredictive(Gridded):
     @cached_property
     def densities(self) -> tuple[Array, Array]:
         sd, chances = self._scales
-        return sd, _mix(chances.T, self._hyperposterior)
+        return sd, log_mix(chances.T, self._hyperposterior)
 
     def log_tau_posterior(self, control: Arms | None) -> Array:
         sd, chances = self._scales
-        new = 0 if control is None else _mix(chances, self.grid.evidence(control, sd))
+        new = 0 if control is None else log_mix(chances, self.grid.evidence(control, sd))
         return log_sum(self._hyperposterior + new + self.grid.log_widths)
