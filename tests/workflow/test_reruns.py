@@ -7,7 +7,8 @@ from as_user import STUDY, TABLE, delivered, dynborrow, edit, rules_run, write_s
 
 def test_nothing_reruns_in_a_moved_folder_or_after_a_touch(own_study, small_study):
     os.utime(own_study / "Trial Data.csv")
-    assert rules_run(own_study) == []
+    assert "nothing to do" in dynborrow("run", "study.yaml", "--out", "out", cwd=own_study).stderr
+    assert rules_run(own_study, "--", "--keep-going") == []
     assert delivered(own_study / "out") == delivered(small_study / "out")
 
 

@@ -16,7 +16,18 @@ from dynborrow.workflow import ONE_THREAD
 from dynborrow.workflow.errors import RunError
 
 # In the order of --help.
-COMMANDS = ["init", "check", "run", "teach", "lock", "bundle", "verify", "qualify", "build"]
+COMMANDS = [
+    "init",
+    "check",
+    "run",
+    "reproduce",
+    "teach",
+    "lock",
+    "bundle",
+    "verify",
+    "qualify",
+    "build",
+]
 
 app = typer.Typer(
     add_completion=False,

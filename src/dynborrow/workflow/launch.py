@@ -18,6 +18,7 @@ from dynborrow.workflow import failures, locks
 from dynborrow.workflow.errors import RunError
 from dynborrow.workflow.progress import progress
 from dynborrow.workflow.request import USER_STUDY, Request
+from dynborrow.workflow.shortcut import nothing_to_do
 
 _RESUME = "The same command will take up the work where it stopped."
 _FULL_DISK_BYTES = 2**20
@@ -43,21 +44,25 @@ def study_request(path: Path, out: Path, files: Mapping[str, Path] | None = None
 def launch(request: Request, cores: int | None = None, further: Sequence[str] = ()) -> None:
     """Build what is asked for. `further` arguments go to Snakemake as they are."""
     request = replace(request, out=str(Path(request.out).resolve()), launched=True)
-    log = Path(request.out, LOG)
-    _make_folders(request.work, log.parent)
-    lock = locks.acquire(request.work / "launcher.lock")
+    _make_folders(request.work, Path(request.out, LOG).parent)
     try:
-        discard(request.work / failures.FOLDER)
-        config = request.work / "request.json"
-        write_json(config, asdict(request))
-        status, lines = _run_snakemake(_command(config, cores, further), log)
-        if status:
-            raise _explain(request.work, log, status, lines)
+        with locks.held(request.work / locks.LAUNCHER):
+            if not further and nothing_to_do(request):
+                print("Nothing has changed, so there is nothing to do.", file=sys.stderr)
+            else:
+                _build(request, cores, further)
     except KeyboardInterrupt:
         print(f"Stopped. {_RESUME}", file=sys.stderr)
         raise
-    finally:
-        lock.release()
+
+
+def _build(request: Request, cores: int | None, further: Sequence[str]) -> None:
+    config, log = request.work / "request.json", Path(request.out, LOG)
+    discard(request.work / failures.FOLDER)
+    write_json(config, asdict(request))
+    status, lines = _run_snakemake(_command(config, cores, further), log)
+    if status:
+        raise _explain(request.work, log, status, lines)
 
 
 def _make_folders(*folders: Path) -> None:

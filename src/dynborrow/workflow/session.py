@@ -93,7 +93,7 @@ class Session:
     def _take_folder(self, names: list[str]) -> None:
         if self.request.launched:
             threading.Thread(target=self._follow_launcher, daemon=True).start()
-        self._lock = locks.acquire(self.request.work / "snakemake.lock")
+        self._lock = locks.acquire(self.request.work / locks.SNAKEMAKE)
         discard(SCRATCH)
         for name in names:
             if not self.catalogue.delivery(name).is_intact():
