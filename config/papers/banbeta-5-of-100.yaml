@@ -1,0 +1,30 @@
+# Banbeta's section 7, with 5 historical trials of 100 patients. The table gives only their sizes:
+# each data set draws its own events.
+version: 1
+title: Simulation with 5 historical trials of 100 patients (synthetic data)
+endpoint: binary
+data: banbeta-5-of-100.csv
+synthetic: true
+success: {better: either, probability: 0.975}   # the 95% interval excludes zero
+methods:
+  - current
+  - pooled
+  - {name: map, tau: {half-normal: 1}, mean: {normal: [0, 1000]}}
+  - {name: robust-map, tau: {half-normal: 1}, mean: {normal: [0, 1000]}, weight: 0.1, inflation: 10}
+  - mpp
+  - {name: dmpp, hyperprior: as-run}
+  - {name: rdmpp1, hyperprior: as-run}
+  - {name: rdmpp2, hyperprior: as-run}
+design:
+  n_control: 100
+  n_treatment: 100
+  control: [0.72]
+  effect: [0, 0.13]
+  simulate:
+    datasets: 1000
+    seed: 1
+    scenarios:
+      - {label: "No", control: 0.72, tau: 0}
+      - {label: Low, control: 0.72, tau: 0.1}
+      - {label: Moderate, control: 0.72, tau: 0.2}
+      - {label: High, control: 0.72, tau: 0.4}

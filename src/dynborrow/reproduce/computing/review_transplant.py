@@ -1,0 +1,65 @@
+"""The review's Figures 2 and 3: the MAP prior from eleven transplant trials."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dynborrow.distributions import Normal
+from dynborrow.priors import Prior
+from dynborrow.reproduce.computing import tolerances
+from dynborrow.reproduce.computing.inputs import Studies
+from dynborrow.reproduce.computing.values import Address, Computed, Value, with_alternatives
+from dynborrow.results import trial
+from dynborrow.results.records import Record
+from dynborrow.study import engine
+
+SMALLER = "123 patients in the last transplant trial"
+ROBUST_WEIGHT, ROBUST = 0.1, Normal(0, 2)
+_COMPONENTS = ("Wide component", "Narrow component")
+
+
+def compute(studies: Studies) -> Computed:
+    analysed = studies["transplant"]
+    study, method = analysed.study, analysed.methods["map"]
+    *earlier, last = study.arms
+    as_listed = replace(study, arms=(*earlier, replace(last, values={**last.values, "n": 123})))
+    ours, other = (_on_logit_scale(trial.stated_prior(each, method)) for each in (study, as_listed))
+    history, item = engine.history(study), "Section 3.3.1"
+    values = [
+        *(
+            Value(Address(item, name, "Rate"), 100 * rate, tolerances.exact(), "%")
+            for name, rate in zip(history.names, history.estimates, strict=True)
+        ),
+        Value(Address(item, "All trials", "Patients"), history.patients.sum(), tolerances.exact()),
+        *with_alternatives(_mixture(ours), [(SMALLER, _mixture(other))]),
+    ]
+    robust = {"weight": ROBUST_WEIGHT, "mean": ROBUST.mean, "sd": ROBUST.sd}
+    return Computed(values, {"transplant": ours, "transplant_123": other, "robust": robust})
+
+
+def _on_logit_scale(prior: Prior) -> Record:
+    """The prior itself, and the nearest mixture of two normals, the wider one first."""
+    x, (nodes, masses) = np.linspace(-4, 2, 301), (prior.table.nodes, prior.table.masses[0])
+    mean = masses @ nodes
+    components = [
+        {"weight": part["weight"], "mean": part["normal"][0], "sd": part["normal"][1]}
+        for part in prior.approximate(2, normal=True).spec()
+    ]
+    return {
+        "x": x,
+        "density": np.exp(prior.log_density(x)[0]),
+        "mean": mean,
+        "sd": np.sqrt(masses @ (nodes - mean) ** 2),
+        "components": sorted(components, key=lambda part: -part["sd"]),
+    }
+
+
+def _mixture(prior: Record) -> Iterator[Value]:
+    for row, part in zip(_COMPONENTS, prior["components"], strict=True):
+        for column in ("Weight", "Mean", "SD"):
+            yield Value(
+                Address("Figure 2", row, column), part[column.lower()], tolerances.parameter()
+            )
+        share = 100 * (1 - ROBUST_WEIGHT) * part["weight"]
+        yield Value(Address("Figure 3", row, "Weight"), share, tolerances.parameter(100), "%")

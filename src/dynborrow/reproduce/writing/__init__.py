@@ -1,0 +1,1 @@
+"""The reports on the papers. Each has a module of its name, with a function `text`."""

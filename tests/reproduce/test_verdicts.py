@@ -1,0 +1,82 @@
+"""How a printed number and a computed one become a verdict."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dynborrow.reproduce.comparison import compare, judge
+from dynborrow.reproduce.computing import tolerances
+from dynborrow.reproduce.computing.values import Address, Computed, Value, unknowable
+from dynborrow.reproduce.printed import Printed, read_printed
+
+HERE = Address("Table 1", "MPP", "Mean")
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "tolerance", "verdict"),
+    [
+        ("1.10", 1.34, tolerances.effect("mean"), "agrees"),
+        ("1.10", 1.353, tolerances.effect("mean"), "differs-unexplained"),
+        ("3.10", 3.26, tolerances.effect("sd"), "differs-unexplained"),
+        ("-5.41", -5.80, tolerances.effect("lower"), "agrees"),
+        ("0.12", 0.2165, tolerances.parameter(), "differs-unexplained"),
+        ("0.236", 0.2364, tolerances.exact(), "agrees"),
+        ("0.236", 0.2369, tolerances.exact(), "differs-unexplained"),
+        ("0.2360", 0.2364, tolerances.exact(), "differs-unexplained"),
+        ("0.55", 0.5, tolerances.share(0.5, 1000), "agrees"),
+        ("0.550", 0.5, tolerances.share(0.5, 1000), "differs-unexplained"),
+        ("1", 0, tolerances.claim(), "differs-unexplained"),
+    ],
+)
+def test_each_kind_of_number_has_its_tolerance(printed, ours, tolerance, verdict):
+    assert judge(Printed(HERE, printed), Value(HERE, ours, tolerance)).verdict == verdict
+
+
+def test_both_standard_errors_count():
+    assert tolerances.simulated(0.03, 0.04).width == pytest.approx(0.15)
+
+
+def test_malecs_tolerance_is_the_move_that_the_tolerance_of_the_sd_causes():
+    ess = [259 * (3.31 / sd) ** 2 - 259 for sd in (2.74 - 0.15, 2.74, 2.74 + 0.15)]
+    width = tolerances.malec_ess(ess[1], 259, 2.74).width
+    assert width == pytest.approx((ess[0] - ess[2]) / 2, rel=0.01)
+
+
+@settings(derandomize=True, max_examples=200)
+@given(st.floats(0, 1), st.lists(st.floats(0, 1), max_size=4))
+def test_an_explanation_counts_only_if_it_lands(ours, others):
+    value = Value(HERE, ours, tolerances.parameter())
+    for number, other in enumerate(others):
+        value = value.or_else(f"reading {number}", other)
+    found = judge(Printed(HERE, "0.50"), value)
+    near = [abs(each - 0.5) <= 0.05 + 1e-12 for each in (ours, *others)]
+    assert found.computed == ours
+    assert (found.verdict == "agrees") == near[0]
+    assert (found.verdict == "differs-unexplained") == (not any(near))
+    if found.verdict == "differs-explained":
+        assert found.explanation.reason == f"reading {near.index(True) - 1}"
+
+
+def test_what_cannot_be_checked_never_agrees():
+    assert judge(Printed(HERE, "7"), unknowable(HERE, "Not public.", 7)).verdict == "not-checkable"
+    assert judge(Printed(HERE, "?"), Value(HERE, 7, tolerances.exact())).verdict == "not-checkable"
+
+
+def test_a_printed_number_cannot_be_passed_over():
+    with pytest.raises(LookupError, match="Table 1, MPP, Mean"):
+        compare([Printed(HERE, "1.0")], [])
+
+
+def test_printed_tables_keep_their_digits(tmp_path):
+    (file := tmp_path / "t.csv").write_text("Table 9,Mean,SD\nMPP,1.10,\nMAP,?,3\n")
+    assert [(*p.address, p.value, p.decimals) for p in read_printed([file])] == [
+        ("Table 9", "MPP", "Mean", 1.1, 2),
+        ("Table 9", "MAP", "Mean", None, 0),
+        ("Table 9", "MAP", "SD", 3, 0),
+    ]
+
+
+def test_computed_values_survive_the_hand_over(tmp_path):
+    value = Value(HERE, 0.25, tolerances.simulated(0.1), "%").or_else("a reading", 0.5)
+    Computed([value], {"curve": [1, 2]}).write(tmp_path / "part.json")
+    assert Computed.read([tmp_path / "part.json"]) == Computed([value], {"curve": [1, 2]})
