@@ -13,6 +13,7 @@ from dynborrow.analysis.posterior import ArmFit
 from dynborrow.distributions.summary import scale_moments
 from dynborrow.endpoints.outcomes import outcomes
 from dynborrow.priors import Prior
+from dynborrow.priors.adaptive import AdaptivePrior
 from dynborrow.priors.ess import Ess
 
 _LARGEST = 20_000
@@ -26,7 +27,8 @@ def squared_error(prior: Prior, patients: int, unit: float, truth: float) -> flo
     )
     probabilities = possible.probabilities(np.array([truth]))[0]
     likely = probabilities > 1e-8
-    table = ArmFit(prior, possible.arms.take(likely)).table
+    results = possible.arms.take(likely)
+    table = (prior.given(results) if isinstance(prior, AdaptivePrior) else prior).update(results)
     means = scale_moments(table, prior.endpoint.family.natural)[0]
     return float(probabilities[likely] @ (means - truth) ** 2)
 
@@ -41,9 +43,12 @@ def ecss(fit: ArmFit) -> Ess:
     truth = float(family.natural.value(fit.data.linked()[0])[0])
     target = squared_error(fit.unborrowed().stated, n, unit, truth)
 
+    # The nodes that were placed for the observed result also serve the results around it.
+    prior = fit.stated if isinstance(fit.stated, AdaptivePrior) else fit.prior
+
     @cache
     def excess(patients: int) -> float:
-        return float(np.log(squared_error(fit.stated, patients, unit, truth) / target))
+        return float(np.log(squared_error(prior, patients, unit, truth) / target))
 
     if abs(excess(n)) < 1e-6:
         return Ess("ecss", 0.0)

@@ -18,6 +18,7 @@ from dynborrow.analysis.success import TIE, Success
 from dynborrow.design.trial import Design, Truths
 from dynborrow.endpoints.outcomes import NEGLIGIBLE, Outcomes, outcomes
 from dynborrow.numerics import Array
+from dynborrow.numerics.interpolation import lagrange
 
 _STRIP = 420
 
@@ -125,7 +126,14 @@ def crossings(lead: Array, columns: Outcomes) -> tuple[Array, Array, Array, Arra
     change = np.diff((lead > 0).astype(int)) * within
     row, column = np.nonzero(change)
     before, after = lead[row, column], lead[row, column + 1]
-    place = values[column] + np.diff(values)[column] * before / (before - after)
+    gaps = np.diff(values)
+    line = values[column] + gaps[column] * before / (before - after)
+    # A cubic is closer than the line, unless its four nodes span a jump or the end of a run.
+    around = np.clip(column + np.arange(-1, 3)[:, None], 0, values.size - 1)
+    with np.errstate(all="ignore"):
+        cubic = (lagrange(lead[row, around], 0.0) * values[around]).sum(axis=0)
+    even = np.diff(values[around], axis=0).min(axis=0, initial=np.inf) > 1e-3 * np.median(gaps)
+    place = np.where(even & (np.abs(cubic - line) < 0.1 * gaps[column]), cubic, line)
     return np.flatnonzero(np.append(True, ~within)), row, column, place, change[row, column]
 
 

@@ -56,13 +56,13 @@ class Scattered(Distribution):
         return float(np.interp(value, *self._steps, left=0, right=1))
 
     def pdf(self, values: ArrayLike) -> Array:
-        """The average density over a window of a fifth of a standard deviation: for pictures."""
+        """Smoothed over a triangle a third of a standard deviation to either side: for pictures."""
         x, (points, reached) = np.atleast_1d(np.asarray(values, dtype=float)), self._steps
-        lower, upper = (np.clip(x + side * self.sd / 10, points[0], points[-1]) for side in (-1, 1))
-        mass = np.interp(upper, points, reached) - np.interp(lower, points, reached)
-        return np.asarray(
-            np.divide(mass, upper - lower, out=np.zeros(x.shape), where=upper > lower)
-        )
+        reach = self.sd / 3 * np.linspace(0.05, 1, 20)[:, None]
+        lower, upper = (np.clip(x + side * reach, points[0], points[-1]) for side in (-1, 1))
+        mass = (np.interp(upper, points, reached) - np.interp(lower, points, reached)).sum(axis=0)
+        width = (upper - lower).sum(axis=0)
+        return np.asarray(np.divide(mass, width, out=np.zeros(x.shape), where=width > 0))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

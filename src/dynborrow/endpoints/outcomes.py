@@ -81,6 +81,10 @@ def outcomes(
     edges = steps * error * spacing
     edges = np.unique(np.append(edges, np.clip(jumps, edges[0], edges[-1])))
     means, widths = (nodes.ravel() for nodes in rule(edges, 4))
+    # Nearly weightless results to either side of each jump place a change of decision exactly.
+    beside = np.add.outer(edges[np.isin(edges, jumps)], [-1e-7 * error, 1e-7 * error]).ravel()
+    means, first = np.unique(np.append(means, beside), return_index=True)
+    widths = np.append(widths, np.full(beside.size, 1e-7 * error))[first]
     ratios, shares = _variance_ratios(endpoint.degrees(np.array(patients)))
     sizes = np.repeat(size / ratios, means.size)
     arms = _arms(endpoint, np.tile(means, ratios.size) * sizes, sizes, patients)

@@ -37,7 +37,7 @@ def weight_for(informative: Prior, vague: Conjugate | None, patients: float) -> 
             )
         return ess.value
 
-    most, least = worth(0), worth(1)
+    most, least = worth(0), max(0.0, worth(1))
     if not least <= patients <= most:
         raise InputError(
             f"This mixture can be worth {least:.1f} to {most:.1f} {informative.endpoint.counts} "

@@ -67,7 +67,17 @@ class Landmarks:
         for place, gap in zip(places[order].tolist(), gaps.tolist(), strict=True):
             if place - edges[-1] >= gap:
                 edges.append(place)
-        return np.array(edges[1:])
+        return np.array(_graded(_graded(edges[1:])[::-1])[::-1])
+
+
+def _graded(edges: list[float]) -> list[float]:
+    """No panel may be many times wider than the one before, or a heavy tail slips between nodes."""
+    graded = edges[:2]
+    for edge in edges[2:]:
+        while abs(edge - graded[-1]) > 8 * abs(graded[-1] - graded[-2]):
+            graded.append(graded[-1] + 4 * (graded[-1] - graded[-2]))
+        graded.append(edge)
+    return graded
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ class _Target:
         gradient = np.append(claimed.sum(axis=1) - shares(log_weights), slopes)
         return float(-self.entropy - self.masses @ mixed), -gradient
 
-    def fit(self, start: Array) -> tuple[float, Array]:
+    def fit(self, start: Array, steps: int = 300) -> tuple[float, Array]:
         from scipy.optimize import minimize
 
         count = start.shape[1]
@@ -76,7 +76,7 @@ class _Target:
             jac=True,
             method="L-BFGS-B",
             bounds=bounds,
-            options={"ftol": 1e-12, "gtol": 1e-8, "maxiter": 400, "maxcor": 25},
+            options={"ftol": 1e-11, "gtol": 1e-8, "maxiter": steps, "maxcor": 25},
         )
         return float(found.fun), found.x.reshape(3, -1)
 
@@ -118,7 +118,8 @@ def _nearest(prior: Prior, family: Family, components: int | None) -> Approximat
     target = _target(prior, family)
     divergence, best = target.fit(np.zeros((3, 1)))
     while best.shape[1] < (components or MOST) and (components or divergence > CLOSE):
-        divergence, best = min(map(target.fit, _starts(best)), key=lambda fit: fit[0])
+        tried = (target.fit(start, steps=15) for start in _starts(best))
+        divergence, best = target.fit(min(tried, key=lambda fit: fit[0])[1])
     return Approximation(target.mixture(best), max(divergence, 0.0))
 
 

@@ -23,6 +23,9 @@ class BiasedPower(Gridded):
 
     parameter = "bias_sd"
 
+    def kinks(self) -> tuple[float, ...]:
+        return (self.unit / np.sqrt(np.e),)
+
     @cached_property
     def _weights(self) -> tuple[Array, Array]:
         """Nodes for the weight, and the log probability of each with each bias SD."""

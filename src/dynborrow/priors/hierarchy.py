@@ -13,6 +13,7 @@ from dynborrow.distributions.parameters import Point, Stretched
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
 from dynborrow.numerics.logs import LOG_ZERO, log, log_sum, shares
+from dynborrow.numerics.memo import Memo
 from dynborrow.numerics.panels import Landmarks, rule
 from dynborrow.numerics.table import Piecewise
 from dynborrow.priors.base import Prior
@@ -52,7 +53,14 @@ class TauRule:
     unit: float
 
     @classmethod
-    def of(cls, prior: Heterogeneity, history: Arms, scatter: float, order: int) -> "TauRule":
+    def of(
+        cls,
+        prior: Heterogeneity,
+        history: Arms,
+        scatter: float,
+        order: int,
+        kinks: tuple[float, ...] = (),
+    ) -> "TauRule":
         unit = float(history.pooled().linked()[1][0])
         breaks = prior.breaks(scatter)
         if breaks.size == 1:
@@ -61,7 +69,11 @@ class TauRule:
         width = min(1.2, 3.5 / np.sqrt(len(history)))
         plain = np.arcsinh(100 * max(scatter, history.linked()[1].max()) / unit)
         ends = np.arcsinh(breaks / unit)
-        ends = np.unique(np.append(ends, np.clip(plain, ends[0], ends[-1])))
+        ends = np.unique(
+            np.append(
+                ends, np.clip([plain, *np.arcsinh(np.array(kinks) / unit)], ends[0], ends[-1])
+            )
+        )
         edges = [ends[:1]]
         for lower, upper in pairwise(ends):
             panels = int(np.ceil((upper - lower) / (width if lower < plain else 2.0)))
@@ -114,10 +126,22 @@ class Hierarchical(Prior):
     @cached_property
     def rule(self) -> TauRule:
         scatter = max(self.scatter, scatter_of(self.history))
-        return TauRule.of(self.tau, self.history, scatter, self.fineness.tau_order)
+        return TauRule.of(self.tau, self.history, scatter, self.fineness.tau_order, self.kinks())
+
+    def kinks(self) -> tuple[float, ...]:
+        """Standard deviations at which the model is not smooth."""
+        return ()
+
+    @cached_property
+    def _memo(self) -> Memo:
+        centre = float(self.history.pooled().linked()[0][0])
+        unit = min(2 * self.landmarks().scales[0], 2 * self.history.family.bend)
+        return Memo(
+            lambda x: log_sum(self.joint(x), axis=0), centre, unit, 5 * self.fineness.knot_step
+        )
 
     def log_density(self, x: Array) -> Array:
-        return log_sum(self.joint(x), axis=0)[None]
+        return self._memo(x)[None]
 
     def landmarks(self) -> Landmarks:
         centre, error = self.history.pooled().linked()

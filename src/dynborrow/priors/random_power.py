@@ -66,6 +66,15 @@ def merge(
     return mass, np.bincount(cell, masses * total) / mass, np.bincount(cell, masses * size) / mass
 
 
+def _same(first: Arms, second: Arms) -> bool:
+    pairs = (
+        (first.total, second.total),
+        (first.size, second.size),
+        (first.patients, second.patients),
+    )
+    return all(np.array_equal(*pair) for pair in pairs)
+
+
 @dataclass(frozen=True, eq=False)
 class _Nodes:
     """Several complete rules. Arrays run over (copy, node), and weights over trials too."""
@@ -154,13 +163,22 @@ class RandomPower(Prior):
         return self._mixture.components()
 
     def refined(self, control: Arms) -> Prior:
-        return self if control is self.focus else replace(self, focus=control)
+        if self.focus is not None and _same(control, self.focus):
+            return self
+        if not (self._last and self._last[0].focus and _same(control, self._last[0].focus)):
+            self._last[:] = [replace(self, focus=control)]
+        return self._last[0]
+
+    @cached_property
+    def _last(self) -> list["RandomPower"]:
+        """The latest refinement: the analysis and its checks all ask for the same one."""
+        return []
 
     def variants(self) -> list[Prior]:
         return [self._merged(slice(copy, copy + 1), 2) for copy in range(_COPIES)]
 
     def borrowing(self, control: Arms | None = None) -> dict[str, Distribution]:
-        if control is not None and control is not self.focus:
+        if control is not None and self.refined(control) is not self:
             return self.refined(control).borrowing(control)
         masses = shares(self._nodes.log_posterior(control).ravel())
         columns = self._nodes.weights.reshape(masses.size, -1).T
