@@ -18,11 +18,11 @@
 // What is too tall for a slide is set wider and then scaled down, so that nothing spills over.
 #let fitted(nodes) = context {
   let body(factor) = block(width: room / factor, blocks(nodes, room / factor))
-  let drawn = nodes.any(node => node.kind in ("figure", "table"))
-  let factor = if nodes.all(node => node.kind == "table") { 1.25 } else { 1.0 }
+  let kinds = nodes.map(node => node.kind)
+  let factor = if kinds == ("table",) { 1.25 } else if "figure" in kinds { 1.0 } else { 1.1 }
   while factor > 0.3 and measure(body(factor)).height * factor > free { factor -= 0.025 }
   let placed = scale(factor * 100%, origin: top + left, reflow: true, body(factor))
-  block(height: free, breakable: false, if drawn { align(horizon, align(top, placed)) } else { placed })
+  block(height: free, breakable: false, v(1fr) + placed + v(2fr))
 }
 
 #let slide(title, nodes, lesson: "") = page(

@@ -16,7 +16,7 @@ from dynborrow.priors import Prior
 from dynborrow.results.trial import borrowing_arm
 from dynborrow.study import engine
 from dynborrow.study.resolved import Study
-from dynborrow.teach.rounding import round_step
+from dynborrow.teach.rounding import round_step, to_digits
 
 #: A slider over results reaches this many standard errors from the history, in about so many steps.
 _REACH, _STEPS = 6, 36
@@ -56,7 +56,9 @@ class Case:
         """The new data that the prior meets. Made-up data agree with the history."""
         if observed := borrowing_arm(self.study):
             return observed
-        patients = self.planned_size or max(round(float(self.history.patients.mean())), 2)
+        typical = float(self.history.patients.mean())
+        typical = max(round(typical), 2) if self.endpoint.two_arms else to_digits(typical)
+        patients = self.planned_size or typical
         size, agreed = patients * self.history.unit, self.history.pooled().estimates
         total = np.rint(agreed * size) if self.endpoint.discrete else agreed * size
         return Arms(

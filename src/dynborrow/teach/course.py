@@ -8,13 +8,10 @@ from dynborrow.document.model import (
     Block,
     Document,
     Facts,
-    Figure,
-    Formula,
     Items,
     Note,
     Paragraph,
     Section,
-    Table,
 )
 from dynborrow.document.numbers import counted
 from dynborrow.document.text import Text, link, prose, sentences
@@ -22,6 +19,7 @@ from dynborrow.methods.references import LESAFFRE
 from dynborrow.study.resolved import Study
 from dynborrow.teach.lesson import Lesson, load_lesson
 from dynborrow.teach.lessons import LESSONS, file_stem
+from dynborrow.teach.slides import slides
 
 TITLE = "Borrowing from earlier trials"
 _SUMMARY = (
@@ -125,7 +123,7 @@ class Course:
     def slides(self) -> Document:
         """Each lesson is a section, whose blocks open it and whose subsections are its slides."""
         decks = [
-            Section(each.title, [*each.opening(), *_slides(each)]) for each in self.lessons.values()
+            Section(each.title, [*each.opening(), *slides(each)]) for each in self.lessons.values()
         ]
         recap = Section(
             "What to take home", [Items([each.idea for each in self.lessons.values()], True)]
@@ -172,17 +170,3 @@ class Course:
             both("Solutions", "solutions", "Worked in full. Keep them back until the end."),
             both("Explainer", "explainer", "Two pages in plain language, for a clinical team."),
         ]
-
-
-def _slides(lesson: Lesson) -> list[Section]:
-    formulas = [block for block in lesson.explanation if isinstance(block, Formula)]
-    exhibits = [block for block in lesson.example if isinstance(block, Figure | Table)]
-    setting = [block for block in lesson.example[:2] if isinstance(block, Paragraph)]
-    return [
-        Section("The idea", [Note(lesson.idea), *formulas[:1], Items(lesson.points)]),
-        Section("The example", setting),
-        *(Section("The example", [exhibit]) for exhibit in exhibits),
-        Section("What the example shows", [Items(lesson.findings)]),
-        Section("What if?", lesson.explorer.fallback[:1]),
-        Section("The usual misunderstanding", lesson.warning()),
-    ]

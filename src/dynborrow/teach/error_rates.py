@@ -37,6 +37,13 @@ class Rates:
     def worst(self) -> Array:
         return np.asarray(self.errors.max(axis=1))
 
+    @property
+    def note(self) -> str:
+        return (
+            "Power is not shown where the effect would take the treated arm out of its range."
+            * bool(np.isnan(self.powers).any())
+        )
+
     def worst_truth(self, row: int) -> int:
         return int(self.errors[row].argmax())
 

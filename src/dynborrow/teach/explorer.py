@@ -4,7 +4,7 @@ An explorer has two sliders. An array that depends on them has a first axis for 
 one where it does not.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from dynborrow.document.model import Column, Figure, Table
 from dynborrow.document.plots import Axis, Curve, Layer, Panel, Panels, Rule, Style
-from dynborrow.document.text import Text
 from dynborrow.numerics import Array
 
 State = tuple[int, int]
@@ -67,16 +66,15 @@ class Explorer:
     sliders: tuple[Slider, Slider]
     charts: Sequence[Chart]
     readouts: Sequence[Readout]
-    caption: Text
-    #: The states that stand in for it on paper, and on a page without scripts.
-    stills: Sequence[State]
+    caption: str
+    #: The states that stand in for it on paper and on a page without scripts, by their titles.
+    stills: Mapping[str, State]
+    #: What the reader must know about the readouts.
+    note: str = ""
 
     @property
     def start(self) -> State:
         return self.sliders[0].start, self.sliders[1].start
-
-    def shown(self) -> list[State]:
-        return list(dict.fromkeys(self.stills))
 
 
 def readout(name: str, label: str, show: Callable[..., str], *values: ArrayLike) -> Readout:
@@ -100,7 +98,7 @@ def limited(label: str, values: ArrayLike, least: float | None = None) -> Axis:
 def still_figure(explorer: Explorer) -> Figure:
     """The first chart in each of the still states."""
     chart, panels = explorer.charts[0], []
-    for letter, state in zip("ABCD", explorer.shown(), strict=False):
+    for title, state in explorer.stills.items():
         layers: list[Layer] = [
             Curve(trace.x, at(trace.y, state), trace.label, trace.style, trace.fill)
             for trace in chart.traces
@@ -108,20 +106,15 @@ def still_figure(explorer: Explorer) -> Figure:
         if chart.cursor is not None:
             slider = explorer.sliders[chart.cursor]
             layers.append(Rule(x=slider.values[state[chart.cursor]] * slider.factor, style=CURSOR))
-        moving = [
-            f"{slider.name} {slider.texts[position].partition(' (')[0]}"
-            for i, (slider, position) in enumerate(zip(explorer.sliders, state, strict=True))
-            if len({other[i] for other in explorer.stills}) > 1
-        ]
-        panels.append(Panel(layers, f"{letter}: {', '.join(moving)}"))
+        panels.append(Panel(layers, title))
     y = replace(chart.y, label=chart.y.label or chart.title)
-    plot = Panels(panels, chart.x, y, columns=len(panels), height=3.6)
+    plot = Panels(panels, chart.x, y, columns=len(panels), height=3.4)
     return Figure(f"{explorer.name}-stills", explorer.caption, plot)
 
 
 def still_rows(explorer: Explorer) -> list[list[str]]:
     """A row for each slider and readout, with a cell for each still state."""
-    states = explorer.shown()
+    states = explorer.stills.values()
     rows = [
         [slider.label, *(slider.texts[state[i]] for state in states)]
         for i, slider in enumerate(explorer.sliders)
@@ -133,10 +126,10 @@ def still_rows(explorer: Explorer) -> list[list[str]]:
 
 
 def still_table(explorer: Explorer) -> Table:
-    columns = [Column(letter, "right") for letter in "ABCD"[: len(explorer.shown())]]
     return Table(
         f"{explorer.name}-stills",
         "The numbers that belong to each panel of the figure.",
-        [Column("Panel", "left"), *columns],
+        [Column("Panel", "left"), *(Column(title, "right") for title in explorer.stills)],
         still_rows(explorer),
+        [explorer.note] * bool(explorer.note),
     )

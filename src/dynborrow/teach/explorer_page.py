@@ -9,7 +9,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from dynborrow.document.model import Embed
 from dynborrow.document.numbers import significant
 from dynborrow.document.plots import Axis
-from dynborrow.document.text import plain
 from dynborrow.numerics import Array
 from dynborrow.resources import resource
 from dynborrow.teach.explorer import (
@@ -26,7 +25,7 @@ from dynborrow.teach.rounding import round_ticks
 #: A chart is a square of this many units, which the page stretches.
 _SIDE = 1000
 #: How far, in those units, a drawn line may stray from the curve.
-_STRAY = 1.5
+_STRAY = 0.6
 _DASHES = {
     "solid": "",
     "dashed": "7 4",
@@ -64,7 +63,6 @@ def explorer_html(explorer: Explorer) -> str:
     data = json.dumps({"sliders": sliders, "parts": states}, separators=(",", ":"))
     return environment.get_template("explorer.html.jinja").render(
         explorer=explorer,
-        caption=plain(explorer.caption),
         charts=charts,
         readouts=readouts,
         rows=still_rows(explorer),

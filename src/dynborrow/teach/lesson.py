@@ -24,6 +24,8 @@ class Lesson:
     explanation: Sequence[Block]
     #: The explanation in a few lines, for a slide.
     points: Sequence[Text]
+    #: One for each list in the explanation, and then for each exhibit in the example.
+    slide_titles: Sequence[str]
     example: Sequence[Block]
     #: What the example showed. It refers to no figure, so that it can stand on a slide.
     findings: Sequence[Text]

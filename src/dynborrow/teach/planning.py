@@ -10,6 +10,7 @@ from dynborrow.analysis import Success
 from dynborrow.design import Design, success_probability
 from dynborrow.design.drift import feasible
 from dynborrow.design.plan import Plan
+from dynborrow.design.trial import LARGEST_ARM
 from dynborrow.document.numbers import counted, significant
 from dynborrow.errors import InputError
 from dynborrow.methods import Current
@@ -23,8 +24,6 @@ from dynborrow.teach.wording import Wording
 USUAL_POWER = 0.8
 #: The true values reach this many of the control arm's standard errors to either side.
 REACH = 3
-#: Larger arms, in patients or expected events, teach nothing more and take long to enumerate.
-_LARGEST = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,8 @@ class Planning:
     case: Case
     #: Whether to have as many controls as treated patients, as a conventional trial does.
     balanced: bool = False
+    #: Larger arms, in patients or expected events, teach nothing more and are slow to enumerate.
+    largest: int = 1500
 
     @cached_property
     def design(self) -> Design:
@@ -56,11 +57,11 @@ class Planning:
         case = self.case
         controls = case.planned_size or float(case.control.patients[0])
         if not case.endpoint.two_arms:
-            return controls, 0
+            return min(controls, LARGEST_ARM), 0
         treated = treated or (float(case.treatment.patients[0]) if case.treatment else controls)
         controls = treated if self.balanced else controls
         events = case.history.unit * case.centre if case.endpoint.discrete else 1
-        shrink = max(max(controls, treated) * max(events, 1) / _LARGEST, 1)
+        shrink = max(max(controls, treated) * max(events, 1) / self.largest, 1)
         return max(round(controls / shrink), 2), max(round(treated / shrink), 2)
 
     @property

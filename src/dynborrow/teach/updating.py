@@ -9,9 +9,7 @@ import numpy as np
 from dynborrow.analysis.posterior import ArmFit
 from dynborrow.design.influence import Influence, influence_of
 from dynborrow.distributions.summary import scale_moments
-from dynborrow.document.numbers import number
 from dynborrow.document.plots import GREY, Axis, series
-from dynborrow.document.text import Text, sentences
 from dynborrow.numerics import Array
 from dynborrow.numerics.table import Table
 from dynborrow.priors import Prior
@@ -22,7 +20,7 @@ from dynborrow.teach.wording import Wording, chance
 
 POSTERIOR, PRIOR, ALONE, THIRD = series(0), series(1), GREY, series(2)
 #: A density is cut off at this multiple of the one without borrowing, which so stays in sight.
-_TALLEST = 5
+_TALLEST = 3.5
 
 
 def result_slider(words: Wording, with_basis: bool = True) -> Slider:
@@ -70,10 +68,14 @@ class Updates:
         """The posterior mean, less that without borrowing."""
         return np.array([each.pmd for each in self._influences])
 
-    @property
+    @cached_property
     def gained(self) -> Array:
         """Malec's effective sample size."""
-        return np.array([each.ess for each in self._influences])
+        gained = np.array([each.ess for each in self._influences])
+        # A batch shares its nodes, which can change the last digit from that of a study's report.
+        own = (ArmFit(prior, self.case.control) for prior in self.priors)
+        gained[:, self.case.start] = [influence_of(fit).ess[0] for fit in own]
+        return gained
 
     @property
     def unborrowed_means(self) -> Array:
@@ -100,8 +102,8 @@ class Updates:
         alone = self._density(self.fits[0].unborrowed().table)[None]
         priors = np.array([self._density(prior.table) for prior in self.priors])
         posteriors = np.array([self._density(fit.table) for fit in self.fits])
-        usual = np.median(alone.max(axis=-1))
-        top = min(max(posteriors.max(), priors.max()), _TALLEST * usual)
+        usual = alone[:, [self.case.start, self.case.agreeing]].max()
+        top = min(posteriors[:, [self.case.start, self.case.agreeing]].max(), _TALLEST * usual)
         x, (low, high) = self.points * factor, window(self.case)
         traces = [
             Trace("Posterior", POSTERIOR, x, posteriors, fill=True),
@@ -111,7 +113,7 @@ class Updates:
         return Chart(
             "Prior and posterior",
             Axis(words.parameter.label, (low * factor, high * factor)),
-            Axis("Density", (0, 1.05 * max(top, usual)), ticks=()),
+            Axis("Density", (0, 1.1 * max(top, usual)), ticks=()),
             traces,
             cursor=1,
         )
@@ -133,7 +135,7 @@ class Updates:
 
     def worth(self) -> Readout:
         label = "Patients gained" if self.case.endpoint.two_arms else "Units gained"
-        return readout("gained", label, lambda count: number(count, 0), self.gained)
+        return readout("gained", label, self.words.count, self.gained)
 
     def error(self, planning: Planning) -> Readout:
         truths = self.case.results.estimates
@@ -141,11 +143,9 @@ class Updates:
         return readout("error", "Type I error", chance, errors)
 
 
-def error_note(words: Wording, planning: Planning) -> Text:
-    where = ", if the value on the slider were the truth" * words.case.endpoint.two_arms
-    return sentences(
-        words.say(
-            "The type I error is that of {trial}{where}.", trial=planning.trial(words), where=where
-        ),
-        f"It is meant to be {planning.nominal}.",
+def error_note(words: Wording, planning: Planning) -> str:
+    where = ", if the observed value were the true one" * words.case.endpoint.two_arms
+    return (
+        "The pull is the posterior mean less that without borrowing. The type I error, meant to be "
+        f"{planning.nominal}, is that of {planning.trial(words)}{where}."
     )

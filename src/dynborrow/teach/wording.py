@@ -8,10 +8,9 @@ import numpy as np
 
 from dynborrow.distributions import Distribution
 from dynborrow.document.model import Paragraph
-from dynborrow.document.numbers import MISSING, counted, number, percent, significant
+from dynborrow.document.numbers import MISSING, counted, decimals_for, number, percent, significant
 from dynborrow.document.text import Text, capitalised, prose, sentences
 from dynborrow.endpoints import Arms
-from dynborrow.methods import Pooled
 from dynborrow.report.units import Quantity, effect_quantity, parameter_quantity
 from dynborrow.results.records import summarised
 from dynborrow.teach.case import Case, arm_values
@@ -35,7 +34,8 @@ def compared(new: float, old: float, words: tuple[str, str, str], within: float)
 
 def width(distribution: Distribution) -> float:
     summary = distribution.summary()
-    return summary.upper - summary.lower
+    # An initial prior with a spike can leave an interval that has no width in floating point.
+    return max(summary.upper - summary.lower, 1e-16 * abs(summary.upper), 1e-300)
 
 
 def narrowing(new: float, old: float) -> str:
@@ -51,10 +51,11 @@ class Wording:
 
     @cached_property
     def parameter(self) -> Quantity:
-        case = self.case
-        fits = (case.alone, case.analysed(case.prior(Pooled())))
-        quantity = parameter_quantity(case.endpoint, case.measure)
-        return quantity.fitted_to(summarised(fit.control) for fit in fits)
+        """With decimals enough for the narrowest interval, that of all the data pooled."""
+        case, quantity = self.case, parameter_quantity(self.case.endpoint, self.case.measure)
+        size = case.history.size.sum() + case.control.size[0]
+        error = math.sqrt(case.endpoint.family.variance(np.array(case.centre)) / size)
+        return replace(quantity, decimals=max(decimals_for([2 * error * quantity.factor]), 1))
 
     @cached_property
     def effect(self) -> Quantity:
@@ -105,10 +106,15 @@ class Wording:
     def effect_cell(self, effect: Distribution) -> str:
         return self.effect.with_interval(self.effect_centre(effect), summarised(effect))
 
+    def count(self, patients: float | None) -> str:
+        """Whole patients. A trial may have less than one unit of information, however."""
+        fine = not self.case.endpoint.two_arms
+        return number(patients, decimals_for(self.case.control.patients) if fine else 0)
+
     def patients(self, count: float) -> str:
         if self.case.endpoint.two_arms:
             return counted(count, "patient")
-        return counted(count, "unit") + " of information"
+        return f"{self.count(count)} unit{'s' * (self.count(count) != '1')} of information"
 
     def result(self, arms: Arms, row: int = 0) -> str:
         """A result with what it rests on: "82.6% (214 of 259)"."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from dynborrow.distributions import Distribution, Fixed
 from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Table
-from dynborrow.document.numbers import decimals_for, number, significant
+from dynborrow.document.numbers import MISSING, decimals_for, number, significant
 from dynborrow.document.plots import DENSITY, Axis, Curve, Panel, Panels
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import MAP, Pooled
@@ -45,6 +45,11 @@ def lesson(words: Wording) -> Lesson:
             prose(r"Each trial has its own true value. They scatter about $\mu$, with SD $\tau$."),
             "The prior is the prediction for one more trial.",
             prose(r"More history pins down $\mu$, but never removes $\tau$."),
+        ),
+        slide_titles=(
+            "The next trial",
+            "How much do the trials differ?",
+            "Does the prior for τ matter?",
         ),
         example=[
             words.introduction(),
@@ -162,8 +167,10 @@ def _tau_figure(case: Case, learnt: Distribution) -> Figure:
     )
 
 
-def _worth(prior: Prior) -> str:
-    return number(prior_ess(prior, "elir").value, 0)
+def _worth(words: Wording, prior: Prior) -> str:
+    """Very heavy tails can make the measure negative, which counts no patients."""
+    value = prior_ess(prior, "elir").value
+    return MISSING if value is None or value < 0 else words.count(value)
 
 
 def _other_priors(case: Case) -> dict[str, Prior]:
@@ -177,7 +184,7 @@ def _table(words: Wording) -> Table:
             label,
             significant(prior.borrowing()["tau"].median, 2),
             words.interval(prior.distribution),
-            _worth(prior),
+            _worth(words, prior),
             words.cell(words.case.analysed(prior).control),
         ]
         for label, prior in _other_priors(words.case).items()
@@ -196,6 +203,8 @@ def _table(words: Wording) -> Table:
             Column(f"Posterior {words.parameter.in_units}", "right"),
         ],
         rows,
+        ["A dash marks a prior whose tails are too heavy for the measure."]
+        * any(MISSING in row for row in rows),
     )
 
 
@@ -203,7 +212,12 @@ def _findings(words: Wording, prior: Prior) -> list[Text]:
     case = words.case
     tau, trials = prior.borrowing()["tau"], len(case.history)
     ratio = width(prior.distribution) / width(case.prior(Pooled()).distribution)
-    hopeful, _, wary = map(_worth, _other_priors(case).values())
+
+    def worth(prior: Prior) -> str:
+        printed = _worth(words, prior)
+        return "too diffuse to value" if printed == MISSING else f"worth about {printed}"
+
+    hopeful, _, wary = map(worth, _other_priors(case).values())
     if trials == 1:
         learnt = (
             r"One trial cannot show how trials differ. So the median of $\tau$, {median}, is all but "
@@ -218,16 +232,16 @@ def _findings(words: Wording, prior: Prior) -> list[Text]:
     return [
         words.say(
             "The MAP prior has a 95% interval of {interval}, which is {ratio} times as wide as that "
-            "of the pooled history. Of {available}, it keeps the worth of about {worth}.",
+            "of the pooled history. The history has {available}, and the prior is {worth}.",
             interval=words.interval(prior.distribution),
             ratio=significant(ratio, 2),
             available=words.patients(case.history.patients.sum()),
-            worth=_worth(prior),
+            worth=worth(prior),
         ),
         sentences(
             prose(learnt, median=significant(tau.median, 2), **ends),
-            f"With half the scale for its prior, the worth is {hopeful}; with twice the scale, it is "
-            f"{wary}. Always show such a comparison.",
+            f"If we halve the scale of the prior for τ, the MAP prior is {hopeful}. If we double it, "
+            f"the MAP prior is {wary}. Always show such a comparison.",
         ),
     ]
 
@@ -240,7 +254,7 @@ def _explorer(words: Wording) -> Explorer:
     updates = Updates(words, priors)
     texts = [number(tau, decimals_for([step], 1)) for tau in taus]
     ends = np.array([prior.distribution.interval() for prior in priors]).T[..., None]
-    worth = [[_worth(prior)] for prior in priors]
+    worth = [[_worth(words, prior)] for prior in priors]
     return Explorer(
         "map",
         (Slider("τ", "Heterogeneity τ, taken as known", taus, texts, 4), result_slider(words)),
@@ -252,6 +266,7 @@ def _explorer(words: Wording) -> Explorer:
             readout("worth", words.label("Worth of the prior, in {patients}"), str, worth),
             updates.error(planning),
         ],
-        sentences("The MAP prior when τ is known.", error_note(words, planning)),
-        [(0, case.start), (4, case.start), (12, case.start)],
+        "The MAP prior when τ is known. The dotted line is the new result.",
+        {f"τ = {texts[row]}": (row, case.start) for row in (0, 4, 12)},
+        error_note(words, planning),
     )

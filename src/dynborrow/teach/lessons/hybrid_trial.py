@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dynborrow.document.model import Block, Column, Figure, Items, Paragraph, Row, Table
-from dynborrow.document.numbers import counted, number
+from dynborrow.document.numbers import counted
 from dynborrow.document.plots import Axis, Curve, Panel, Panels, Rule
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import RobustMAP
@@ -68,7 +68,12 @@ def lesson(words: Wording) -> Lesson:
         idea="Let the history replace some of the new patients, but not all. Those who remain are "
         "the only check on whether the history still holds.",
         explanation=_explanation(words),
-        points=[prose(step) for step in _STEPS],
+        points=(
+            "A hybrid trial still randomises, but sends fewer patients to control.",
+            "It is smaller, and more of its patients get the new treatment.",
+            "Its error rates depend on the drift, so they must be computed and agreed.",
+        ),
+        slide_titles=("Six steps", "How far can we cut?", "The choice"),
         example=[
             Paragraph(sentences(words.history(), words.unit())),
             Paragraph(
@@ -140,8 +145,9 @@ def _explanation(words: Wording) -> list[Block]:
 
 def _options(planning: Planning) -> _Options:
     design, prior = planning.design, planning.case.prior(RobustMAP(weight=0.2))
-    sizes = np.unique(np.append(np.rint(design.n_control * _SHARES[:-1]).clip(2), design.n_control))
-    sizes = sizes[sizes <= design.n_control]
+    sizes = design.n_control * _SHARES
+    if design.endpoint.two_arms:
+        sizes = np.unique(np.rint(sizes).clip(2))
     alone = [replace(design, n_control=size) for size in sizes.tolist()]
     hybrid = [replace(each, prior=prior) for each in alone]
     return _Options(sizes, Rates(planning, hybrid), Rates(planning, alone))
@@ -183,7 +189,7 @@ def _conditions(words: Wording, options: _Options) -> str:
 def _table(words: Wording, options: _Options) -> Table:
     def row(label: str, rates: Rates, size: int) -> list[str]:
         chances = (options.power(rates)[size], rates.errors[size, start], rates.worst[size])
-        return [label, number(options.sizes[size], 0), *map(chance, chances[: 2 + drifts])]
+        return [label, words.count(options.sizes[size]), *map(chance, chances[: 2 + drifts])]
 
     start, drifts = options.planning.start, words.case.endpoint.two_arms
     rows = [
@@ -213,20 +219,20 @@ def _findings(words: Wording, options: _Options) -> list[Text]:
     worst, usual = options.hybrid.worst[chosen], options.alone.worst[-1]
     if chosen < sizes.size - 1:
         saving = (
-            f"With {number(sizes[chosen], 0)} {_size_label(words).lower()} in place of "
-            f"{number(sizes[-1], 0)}, the hybrid trial has a power of {chance(power)}, against "
+            f"With {words.count(sizes[chosen])} {_size_label(words).lower()} in place of "
+            f"{words.count(sizes[-1])}, the hybrid trial has a power of {chance(power)}, against "
             f"{chance(wanted)} for the conventional one. It saves "
             f"{words.patients(sizes[-1] - sizes[chosen])}."
         )
     else:
         saving = (
-            f"The conventional trial has a power of {chance(wanted)}, and the first cut already "
-            "takes the hybrid trial below that. This history saves too little to show on our "
-            f"grid of sizes. At full size, borrowing gives a power of {chance(power)}."
+            f"The conventional trial has a power of {chance(wanted)}. In the steps that we tried, "
+            "the hybrid trial cannot be cut at all and still keep that. "
+            f"At full size, borrowing gives a power of {chance(power)}."
         )
     where = words.value(options.planning.truths[options.hybrid.worst_truth(chosen)])
     risk = (
-        f"Its type I error is at worst {chance(worst)}, at a true value of {where}."
+        f"Over the range of drift, its type I error is at worst {chance(worst)}, at a true value of {where}."
         if drifts
         else f"Its type I error is {chance(worst)}."
     )
@@ -243,7 +249,7 @@ def _findings(words: Wording, options: _Options) -> list[Text]:
 
 def _explorer(words: Wording, options: _Options) -> Explorer:
     hybrid, alone, sizes = options.hybrid, options.alone, options.sizes
-    texts = [number(size, 0) for size in sizes]
+    texts = [words.count(size) for size in sizes]
     slider = Slider("size", _size_label(words), sizes, texts, options.chosen)
     drifts = words.case.endpoint.two_arms
     power = "Power" if drifts else "Chance of success"
@@ -256,9 +262,13 @@ def _explorer(words: Wording, options: _Options) -> Explorer:
             readout("error", "Type I error", chance, hybrid.errors),
             readout("power", power, chance, hybrid.powers),
             *[readout("worst", "Worst type I error", chance, hybrid.worst[:, None])] * drifts,
-            readout("saved", words.label("{Patients} saved"), lambda n: number(n, 0), saved),
+            readout("saved", words.label("{Patients} saved"), words.count, saved),
             readout("power-alone", f"{power} at this size without borrowing", chance, alone.powers),
         ],
         "A hybrid trial with the robust MAP prior, beside a trial of the same size that borrows nothing.",
-        [(row, options.planning.start) for row in (0, sizes.size // 2, sizes.size - 1)],
+        {
+            f"Size {texts[row]}": (row, options.planning.start)
+            for row in (0, sizes.size // 2, sizes.size - 1)
+        },
+        hybrid.note,
     )

@@ -72,6 +72,7 @@ def lesson(words: Wording) -> Lesson:
             "Where a most powerful test exists, no rule beats it at the same type I error.",
             "So a gain in power rests on an assumption about drift. State it.",
         ),
+        slide_titles=("Error rates are curves", "The gain, and its price"),
         example=[
             Paragraph(sentences(words.history(), words.unit())),
             Paragraph(
@@ -184,7 +185,11 @@ def _figure(words: Wording, rates: Rates) -> Figure:
     else:
         panels = [Panel(powers, y=POWER_AXIS)]
         caption = "The chance of success. Its height where there is no benefit is the type I error."
-    return Figure("error-rates", caption, Panels(panels, truth_axis(words, planning), height=4.6))
+    return Figure(
+        "error-rates",
+        sentences(caption, rates.note),
+        Panels(panels, truth_axis(words, planning), height=4.6),
+    )
 
 
 def _table(words: Wording, found: _Comparison) -> Table:
@@ -266,5 +271,6 @@ def _explorer(words: Wording, planning: Planning) -> Explorer:
             readout("power-alone", f"{power} without borrowing", chance, alone.powers),
         ],
         f"The power prior with a fixed weight, in {planning.trial(words)}.",
-        [(row, planning.start) for row in (1, 4, 10)],
+        {f"Weight {slider.texts[row]}": (row, planning.start) for row in (1, 4, 10)},
+        rates.note,
     )

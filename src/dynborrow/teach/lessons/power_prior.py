@@ -59,6 +59,7 @@ def lesson(words: Wording) -> Lesson:
             prose(r"That borrows $\delta \, n_0$ of the $n_0$ earlier patients."),
             "The weight stays the same whatever the new trial shows.",
         ),
+        slide_titles=("Five weights", "From ignoring to pooling"),
         example=[
             words.introduction(),
             Paragraph(
@@ -106,7 +107,7 @@ def _table(words: Wording) -> Table:
         rows.append(
             [
                 number(weight),
-                number(weight * case.history.patients.sum(), 0),
+                words.count(weight * case.history.patients.sum()),
                 percent(share(case, weight), 0),
                 words.cell(fit.control),
                 *([words.effect_cell(fit.effect)] if case.has_effect else []),
@@ -189,11 +190,14 @@ def _explorer(words: Wording) -> Explorer:
         [
             *updates.posterior(),
             updates.pulled(),
-            readout(
-                "borrowed", words.label("{Patients} borrowed"), lambda n: number(n, 0), borrowed
-            ),
+            readout("borrowed", words.label("{Patients} borrowed"), words.count, borrowed),
             updates.error(planning),
         ],
-        sentences("A power prior with a fixed weight.", error_note(words, planning)),
-        [(2, case.start), (_HALF, case.start), (_HALF, case.furthest)],
+        "A power prior with a fixed weight. The dotted line is the new result.",
+        {
+            "Weight 0.1": (2, case.start),
+            "Weight 0.5": (_HALF, case.start),
+            "A distant result": (_HALF, case.furthest),
+        },
+        error_note(words, planning),
     )

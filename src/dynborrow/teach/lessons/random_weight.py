@@ -22,7 +22,7 @@ from dynborrow.teach.wording import Wording, compared
 
 _TIMES = (1, 10, 100)
 _WEIGHTS = np.linspace(0, 1, 161) ** 2
-_DENSITY = Axis("Density", (0, 4), ticks=())
+_DENSITY = Axis("Density", (0, 3), ticks=())
 
 
 def lesson(words: Wording) -> Lesson:
@@ -44,6 +44,7 @@ def lesson(words: Wording) -> Lesson:
             "A weight gains credit if it predicted the new data well.",
             "A sharp prediction that misses loses much. One that hits wins little.",
         ),
+        slide_titles=("The weight after five results", "What the data say about the weight"),
         example=[
             words.introduction(),
             Paragraph(
@@ -183,7 +184,12 @@ def _table(words: Wording) -> Table:
 def _figure(words: Wording) -> Figure:
     scenarios = list(_scenarios(words).items())
     curves = [
-        Curve(_WEIGHTS, _densities(words.case, control)[0], label, series(position))
+        Curve(
+            _WEIGHTS,
+            _densities(words.case, control)[0],
+            label.replace(" times as large", " ×"),
+            series(position),
+        )
         for position, (label, control) in enumerate([*scenarios[:2], scenarios[-1]])
     ]
     panel = Panel([*curves, Rule(y=1, label="Prior", style=GREY)])
@@ -258,12 +264,16 @@ def _explorer(words: Wording) -> Explorer:
             readout(
                 "borrowed",
                 words.label("{Patients} borrowed, on average"),
-                lambda weight: number(weight * case.history.patients.sum(), 0),
+                lambda weight: words.count(weight * case.history.patients.sum()),
                 mean,
             ),
         ],
         "The modified power prior, with one weight for the whole history.",
-        [(0, case.furthest), (0, case.agreeing), (len(_TIMES) - 1, case.agreeing)],
+        {
+            "Conflict": (0, case.furthest),
+            "Agreement": (0, case.agreeing),
+            "A far larger trial": (len(_TIMES) - 1, case.agreeing),
+        },
     )
 
 

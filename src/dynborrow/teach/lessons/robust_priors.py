@@ -27,7 +27,7 @@ from dynborrow.teach.updating import (
 )
 from dynborrow.teach.wording import Wording, chance
 
-_VAGUE = np.arange(11) / 10
+_VAGUE = np.array([0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
 _USUAL = 2
 _LABELS = ("Fixed weight 0.5", "MAP", "Robust MAP")
 
@@ -53,6 +53,7 @@ def lesson(words: Wording) -> Lesson:
             prose("Give a weight $w$ to a vague component: the history may be irrelevant."),
             "The data update that weight. In sharp conflict, the vague component takes over.",
         ),
+        slide_titles=("Is there a conflict?", "Which prior lets go?"),
         example=[
             words.introduction(),
             Paragraph(
@@ -248,8 +249,11 @@ def _explorer(words: Wording, plain: Prior, fixed_pull: Array) -> Explorer:
             updates.worth(),
             updates.error(planning),
         ],
-        sentences(
-            "The robust MAP prior. Lesson 6 explains what is gained.", error_note(words, planning)
-        ),
-        [(_USUAL, case.agreeing), (_USUAL, midway), (_USUAL, case.furthest)],
+        "The robust MAP prior. The dotted line is the new result.",
+        {
+            "Agreement": (_USUAL, case.agreeing),
+            "Further away": (_USUAL, midway),
+            "Far away": (_USUAL, case.furthest),
+        },
+        f"{error_note(words, planning)} Lesson 6 explains what is gained.",
     )

@@ -1,13 +1,14 @@
 """Lesson 1: borrowing trades variance for bias, so the choice of trials comes first."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 
-from dynborrow.document.model import Block, Facts, Figure, Items, Paragraph
-from dynborrow.document.numbers import counted
+from dynborrow.document.model import Block, Figure, Items, Paragraph
+from dynborrow.document.numbers import counted, percent
 from dynborrow.document.plots import Estimate
-from dynborrow.document.text import Text, prose
+from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import Pooled, Power
 from dynborrow.methods.references import POCOCK, VIELE
 from dynborrow.study import engine
@@ -29,6 +30,8 @@ _POCOCK = (
     "Is it free of any other reason to expect a different result?",
 )
 _MOST_POSITIONS = 12
+_NORMAL = NormalDist()
+_SIGNIFICANT = _NORMAL.inv_cdf(0.975)
 
 
 def lesson(words: Wording) -> Lesson:
@@ -44,11 +47,11 @@ def lesson(words: Wording) -> Lesson:
         "tell you whether the bargain is a good one, so choose the earlier trials with care.",
         explanation=_explanation(words),
         points=(
+            "The two extremes: ignore the history, or pool it with the new data.",
             "Pooling lowers the variance, and lets in bias if the truth has drifted.",
-            "So ask Pocock's six questions of each earlier trial, before the new results are in: "
-            "the same control treatment, entry rules, assessment, kind of patients and "
-            "investigators, and no other cause for doubt.",
+            "Choose the earlier trials before the new results are known.",
         ),
+        slide_titles=("Pocock's six questions", "Old and new"),
         example=_example(words),
         findings=_findings(words),
         explorer=embedded(_explorer(words)),
@@ -62,9 +65,10 @@ def lesson(words: Wording) -> Lesson:
         correction=words.say(
             "Such a test is too blunt. At the 5% level it reacts to an observed gap of about "
             "{detected} here, while pooling starts to do harm at a true drift of about {harm}. A "
-            "drift of just that size escapes the test five times in six. Comparability is argued "
+            "drift of just that size escapes the test {missed} of the time. Comparability is argued "
             "from how the trials were run. Their results can count against it, but cannot prove it.",
-            detected=words.gap(1.96 * words.case.gap_error),
+            detected=words.gap(_SIGNIFICANT * words.case.gap_error),
+            missed=percent(_NORMAL.cdf(_SIGNIFICANT - 1) - _NORMAL.cdf(-_SIGNIFICANT - 1), 0),
             harm=words.gap(words.case.gap_error),
         ),
         cells=(
@@ -121,10 +125,10 @@ def _example(words: Wording) -> list[Block]:
     excluded = [arm for arm in case.study.arms if arm.role == "excluded" and arm.arm != "treatment"]
     rows = []
     if excluded:
-        aside = pictures.trial_rows(
+        left = pictures.trial_rows(
             words, engine.to_arms(case.study, excluded), pictures.SET_ASIDE, 4
         )
-        rows = [Estimate("Set aside"), *aside, Estimate("Used")]
+        rows = [Estimate("Set aside"), *left, Estimate("Used")]
     rows += pictures.trial_rows(words, case.history, most=12 - len(rows))
     if len(case.history) > 1:
         rows.append(pictures.arm_row(words, "History, pooled", case.history.pooled(), PRIOR))
@@ -139,10 +143,12 @@ def _example(words: Wording) -> list[Block]:
     )
     blocks: list[Block] = [words.introduction(), figure]
     if excluded:
-        blocks += [
-            Paragraph(f"The study sets aside {counted(len(excluded), 'trial')}:"),
-            Facts([(arm.study, arm.reason or "No reason is given.") for arm in excluded]),
+        reasons = [
+            prose("*{name}*: {reason}", name=arm.study, reason=arm.reason or "No reason is given.")
+            for arm in excluded
         ]
+        aside = f"The study sets aside {counted(len(excluded), 'trial')}."
+        blocks.append(Paragraph(sentences(aside, *reasons)))
     return [*blocks, *map(Paragraph, _findings(words))]
 
 
@@ -152,15 +158,15 @@ def _findings(words: Wording) -> list[Text]:
     gap = abs(case.observed - float(case.history.pooled().estimates[0]))
     if case.supposed:
         verdict = "We supposed that there is no drift. A real trial cannot know that."
-    elif gap > 1.96 * case.gap_error:
+    elif gap > _SIGNIFICANT * case.gap_error:
         verdict = (
             "The observed gap is {gap}, more than chance readily explains. Here pooling is very "
             "likely to do harm."
         )
     else:
         verdict = (
-            "The observed gap is {gap}, but chance alone could have made it, or could be hiding a "
-            "larger one. The data do not settle whether pooling helps."
+            "The observed gap is {gap}. That is within the play of chance, which could also be hiding "
+            "a larger one. The data do not settle whether pooling helps."
         )
     return [
         words.say(
@@ -204,7 +210,11 @@ def _explorer(words: Wording) -> Explorer:
         (Slider("trials", "Earlier trials pooled", counts, texts, last), slider),
         [replace(updates.chart("History"), title="What pooling does")],
         [*updates.posterior(), alone, updates.pulled()],
-        f"Pooling the earlier trials{f', {first}' * (len(history) > 1)}. The pull is the posterior "
-        "mean less that without borrowing.",
-        [(0, case.start), (last, case.start), (last, case.furthest)],
+        f"Pooling the earlier trials{f', {first}' * (len(history) > 1)}. The dotted line is the new result.",
+        {
+            "No pooling": (0, case.start),
+            "Pooling": (last, case.start),
+            "A distant result": (last, case.furthest),
+        },
+        "The pull is the posterior mean less that without borrowing.",
     )

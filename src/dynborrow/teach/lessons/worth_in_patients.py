@@ -3,7 +3,6 @@
 import numpy as np
 
 from dynborrow.document.model import Block, Column, Figure, Formula, Paragraph, Table
-from dynborrow.document.numbers import number
 from dynborrow.document.plots import GREY, Axis, Curve, Panel, Panels, Rule, series
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import MAP, MPP, Power, RobustMAP
@@ -48,6 +47,7 @@ def lesson(words: Wording) -> Lesson:
             "The measures agree for a conjugate prior, and differ for one with heavy tails.",
             "After the trial: compare the posterior variances without and with the history.",
         ),
+        slide_titles=("Four priors, four measures", "The gain depends on the result"),
         example=[
             words.introduction(),
             Paragraph(
@@ -130,17 +130,20 @@ def _explanation(words: Wording) -> list[Block]:
 def _table(words: Wording, updates: Updates, worth: Worth) -> Table:
     gained = updates.gained[:, words.case.start]
     rows = [
-        [label, *(number(ess.value, 0) for ess in measures.values()), number(gain, 0)]
+        [label, *(words.count(ess.value) for ess in measures.values()), words.count(gain)]
         for label, measures, gain in zip(METHODS, worth, gained, strict=True)
     ]
     columns = [Column(heading, group="Before the trial") for heading in _MEASURES.values()]
-    undefined = any(ess.value is None for measures in worth for ess in measures.values())
+    values = [ess.value for measures in worth for ess in measures.values()]
+    notes = ["A dash marks a measure that does not exist for that prior."] * (None in values)
+    if any(value is not None and value < 0 for value in values):
+        notes.append("Before the trial, a negative value means that the measure has broken down.")
     return Table(
         "worth",
         f"What four priors make of {words.patients(words.case.history.patients.sum())}.",
         [Column("Prior", "left"), *columns, Column("Gain", group="After it")],
         rows,
-        ["A dash marks a measure that does not exist for that prior."] * undefined,
+        notes,
     )
 
 
@@ -165,24 +168,24 @@ def _findings(words: Wording, updates: Updates, worth: Worth) -> list[Text]:
 
     def spread(measures: dict[str, Ess]) -> str:
         values = sorted(ess.value for ess in measures.values() if ess.value is not None)
-        ends = list(dict.fromkeys(number(value, 0) for value in values[:1] + values[-1:]))
+        ends = list(dict.fromkeys(words.count(value) for value in values[:1] + values[-1:]))
         return " to ".join(ends) or "no finite number"
 
     negative = (
-        "A negative gain is no mistake. The posterior is torn between the history and the new data, "
-        "and is wider than it would be without the history."
+        "A negative gain is no mistake. It says that the posterior is wider than it would be without "
+        "the history, as happens when it is torn between the two."
     )
     return [
         words.say(
-            "Before the trial, the measures put the fixed weight at {fixed} {patients}, and the MAP "
+            "Before the trial, the measures value the power prior at {fixed} {patients}, and the MAP "
             "prior at {map}.",
             fixed=spread(worth[0]),
             map=spread(worth[_MAP]),
         ),
         sentences(
             f"With the new data, the robust prior gains {words.patients(gained[case.start])}. Over "
-            f"the results shown, its gain runs from {number(gained.min(), 0)} to "
-            f"{number(gained.max(), 0)}.",
+            f"the results shown, its gain runs from {words.count(gained.min())} to "
+            f"{words.count(gained.max())}.",
             negative * bool(gained.min() < -0.5),
         ),
     ]
@@ -203,11 +206,16 @@ def _explorer(words: Wording, updates: Updates, worth: Worth) -> Explorer:
         (Slider("prior", "Prior", np.arange(len(METHODS)), list(METHODS), 1), result_slider(words)),
         [updates.chart(), Chart(updates.worth().label, result_axis(words), heights, gains, 1)],
         [
-            readout("worth", "Worth beforehand (ELIR)", lambda ess: number(ess, 0), promised),
+            readout("worth", "Worth beforehand (ELIR)", words.count, promised),
             updates.worth(),
             updates.pulled(),
             *updates.posterior(),
         ],
-        "What a prior promises, and what it delivers.",
-        [(1, case.agreeing), (1, midway), (0, midway)],
+        "What a prior promises, and what it delivers. The dotted line is the new result.",
+        {
+            "MPP, agreement": (1, case.agreeing),
+            "MPP, a gap": (1, midway),
+            "Fixed, a gap": (0, midway),
+        },
+        "The pull is the posterior mean less that without borrowing.",
     )

@@ -1,0 +1,169 @@
+"""What the lessons and the explainer say stays true for awkward studies."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from scipy import integrate, stats
+from teaching_cases import lesson, numbers_in, run_cells, said, words
+
+from dynborrow.document.model import Listing, Paragraph
+from dynborrow.document.pdf import render_pdf
+from dynborrow.document.publishing import draw_figures
+from dynborrow.document.text import plain
+from dynborrow.teach.explainer import explainer
+from dynborrow.teach.lesson import load_lesson
+from dynborrow.teach.lessons import LESSONS
+
+NONSENSE = re.compile(r"\b(nan|inf|None)\b|∞|−0\.0+\b|\b1 patients|\b1 earlier \w+ arms")
+
+
+@pytest.fixture
+def in_conflict(course):
+    """The history has 106 responses among 500, and the new controls 39 among 60."""
+    return lambda name: said(load_lesson(course / ".dynborrow/course/composed" / f"{name}.json"))
+
+
+def estimate(a, b):
+    posterior = stats.beta(a, b)
+    return "{:.1%} (95% interval {:.1%} to {:.1%})".format(
+        posterior.mean(), *posterior.interval(0.95)
+    )
+
+
+def explained(name):
+    document = explainer(words(name))
+    paragraphs = [block.text for block in document.walk() if isinstance(block, Paragraph)]
+    return " ".join(map(plain, [*document.answer, *paragraphs]))
+
+
+def exact_success(control, treated, n, prior):
+    """By a sum over all results, with each posterior probability from a midpoint rule."""
+    counts, edges = np.arange(n + 1), np.linspace(0, 1, 4001)
+    masses = np.diff(
+        stats.beta.cdf(edges, prior[0] + counts[:, None], prior[1] + n - counts[:, None])
+    )
+    above = stats.beta.sf(
+        (edges[1:] + edges[:-1]) / 2, 1 + counts[:, None], 1 + n - counts[:, None]
+    )
+    succeeds = masses @ above.T > 0.975
+    return stats.binom.pmf(counts, n, control) @ succeeds @ stats.binom.pmf(counts, n, treated)
+
+
+def test_in_conflict_pooling_is_called_harmful(in_conflict):
+    text = in_conflict("why-borrow")
+    assert estimate(40, 22) in text and estimate(146, 416) in text
+    assert "43.8 percentage points, more than chance readily explains" in text
+    assert "do not settle" not in text
+    assert f"{1 - stats.ncx2.sf(stats.chi2.ppf(0.95, 1), 1, 1):.0%} of the time" in text
+
+
+def test_in_conflict_the_weight_falls(in_conflict):
+    def moment(power):
+        def weighted(w):
+            return w**power * stats.betabinom.pmf(39, 60, 1 + 106 * w, 1 + 394 * w)
+
+        return integrate.quad(weighted, 0, 1, points=[0.01, 0.1])[0]
+
+    text = in_conflict("random-weight")
+    assert f"lower the mean weight from 0.5 to {moment(1) / moment(0):.2f}" in text
+    assert "strong evidence against the history" in text and "say little" not in text
+
+
+def test_in_conflict_the_check_says_so_and_nothing_is_gained(in_conflict):
+    assert "conflict with the history, even allowing" in in_conflict("robust-priors")
+    assert "the robust prior gains −" in in_conflict("worth-in-patients")
+    assert f"{250 / 310:.0%} of the information" in in_conflict("power-prior")
+
+
+def test_the_stated_power_is_that_of_a_sum_over_all_results(in_conflict):
+    text, control = in_conflict("no-free-lunch"), 106 / 500
+    treated = control + numbers_in(text.split("true risk difference of ")[1])[0] / 100
+    alone, half = (exact_success(control, treated, 60, prior) for prior in ((1, 1), (54, 198)))
+    assert f"the fixed weight raises the power from {alone:.1%} to {half:.1%}" in text
+    assert 0.8 <= alone < 0.85
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_no_lesson_speaks_nonsense_of_a_conflict_or_of_one_trial(in_conflict, name):
+    assert not NONSENSE.search(in_conflict(name))
+    text = said(lesson(name, "one-trial"))
+    assert not NONSENSE.search(text)
+    assert "1 earlier control arm with 40 patients" in text and "overall" not in text
+
+
+def test_one_trial_is_not_said_to_show_heterogeneity():
+    text = said(lesson("heterogeneity", "one-trial"))
+    assert "One trial cannot show how trials differ" in text
+    assert "The history puts" not in text and "worth about −" not in text
+
+
+def test_a_small_history_that_agrees():
+    assert "Even at full weight it has less say" in said(lesson("power-prior", "one-trial"))
+    assert "do not settle" in said(lesson("why-borrow", "one-trial"))
+    assert "raise the mean weight" in said(lesson("random-weight", "one-trial"))
+    assert "Neither the power prior nor" in said(lesson("robust-priors", "one-trial"))
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("crohn", "has no results yet"), ("single-arm", "has no controls")]
+)
+def test_made_up_controls_are_called_so_and_give_no_effect(name, reason):
+    found = lesson("power-prior", name)
+    assert reason in said(found) and "we suppose" in said(found)
+    [table] = [block for block in found.example if hasattr(block, "columns")]
+    assert len(table.columns) == 4
+
+
+@pytest.mark.parametrize("case", ["crohn", "exacerbations", "melanoma", "paediatric", "no-events"])
+def test_on_any_endpoint_a_notebook_gives_its_lesson_s_numbers(case):
+    found, quantity = lesson("why-borrow", case), words(case).parameter
+    names, _ = run_cells(cell.text for cell in found.cells if isinstance(cell, Listing))
+    for fit in (names["alone"], names["pooled"]):
+        assert quantity.amount(fit.control.mean) in said(found)
+    assert not NONSENSE.search(said(found))
+
+
+@pytest.mark.parametrize("name", ["no-free-lunch", "hybrid-trial"])
+def test_an_estimate_has_one_type_one_error_and_no_controls(name):
+    found = lesson(name, "paediatric")
+    _, printed = run_cells(cell.text for cell in found.cells if isinstance(cell, Listing))
+    effect = numbers_in(said(found).split("a true ratio of ")[1])[0]
+    power = stats.norm.cdf(-np.log(effect) / 0.29 - stats.norm.ppf(0.975))
+    assert f"{power:.1%}" in said(found)
+    assert any(abs(number - power) < 1e-4 for number in numbers_in(printed))
+    assert not re.search("worst|patients|controls", " ".join(map(plain, found.findings)))
+
+
+def test_the_explainer_says_when_the_conclusion_rests_on_the_history():
+    text = explained("conflict")
+    assert "Without them it would not, so the conclusion rests on them" in text
+    assert (
+        f"borrowing makes it about {1000 * exact_success(0.212, 0.212, 60, (54, 198)):.0f}," in text
+    )
+    assert f"at {100 * (43 / 62 - 93 / 312):.1f} percentage points" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "phrase"),
+    [
+        ("one-trial", "1 earlier trial with 40 control patients"),
+        ("single-arm", "nothing in the data can warn us"),
+        ("no-events", "The main analysis borrows nothing"),
+        ("crowded", "Take just the claim that the risk difference is above −10"),
+        ("design", "There is no result on the treatment yet"),
+        ("paediatric", "times the information of our own trial"),
+    ],
+)
+def test_the_explainer_is_two_pages_of_plain_words(tmp_path, name, phrase):
+    document = explainer(words(name))
+    draw_figures(document, tmp_path)
+    assert len(PdfReader(io.BytesIO(render_pdf(document, tmp_path))).pages) == 2
+    paragraphs = [block.text for block in document.walk() if isinstance(block, Paragraph)]
+    text = " ".join(map(plain, [*document.answer, *paragraphs]))
+    assert phrase in text
+    everyday = re.sub("“.*?”", "", text)
+    assert not re.search("prior|posterior|likelihood|heterogen|type I", everyday)
+    assert not NONSENSE.search(text)

@@ -1,0 +1,93 @@
+"""Studies that a course must stay true for. All but the bundled ones are synthetic."""
+
+import io
+import re
+import tempfile
+import warnings
+from contextlib import redirect_stdout
+from functools import cache
+from pathlib import Path
+
+from study_files import load
+
+from dynborrow.document.model import Paragraph
+from dynborrow.document.text import plain
+from dynborrow.resources import resource
+from dynborrow.study.load import load_study
+from dynborrow.teach.case import Case
+from dynborrow.teach.lessons import compose_lesson
+from dynborrow.teach.wording import Wording
+
+BINARY = "study,arm,n,events\n"
+MARKUP = "</script><b>$x$ *y* #z {weight} `a`"
+SYNTHETIC = {
+    "conflict": (
+        BINARY + f"A,control,200,40\n{MARKUP},control,300,66\n"
+        "New,control,60,39\nNew,treatment,60,42\n",
+        {"methods": "[{name: power, weight: 0.5}]", "title": f"'{MARKUP}'"},
+    ),
+    "one-trial": (
+        BINARY + "Only,control,40,12\nNew,control,80,25\nNew,treatment,80,36\n",
+        {"methods": "[{name: power, weight: 1}]"},
+    ),
+    "crowded": (
+        BINARY
+        + "".join(f"Trial {i},control,{50 + i},{9 + i % 7}\n" for i in range(20))
+        + "New,control,60,12\nNew,treatment,60,22\n",
+        {
+            "methods": "[power]",
+            "title": "A long title " * 14,
+            "outcome": "a long outcome " * 9,
+            "paper": "letter",
+            "success": "[{margin: -0.1}, {margin: 0.05, probability: 0.5}]",
+        },
+    ),
+    "single-arm": (
+        BINARY + "A,control,90,20\nB's,control,70,18\nNew,treatment,40,19\n",
+        {"methods": "[map]"},
+    ),
+    "no-events": (
+        BINARY + "A,control,30,0\nB,control,25,0\nNew,control,12,0\nNew,treatment,12,3\n",
+        {"methods": "[current]", "effect": "odds-ratio"},
+    ),
+}
+
+
+@cache
+def study(name):
+    if name not in SYNTHETIC:
+        return load_study(resource("config", "examples", name, "study.yaml"))
+    table, keys = SYNTHETIC[name]
+    with tempfile.TemporaryDirectory() as folder:
+        return load(Path(folder), table, synthetic="true", **keys)
+
+
+@cache
+def words(name):
+    return Wording(Case(study(name)))
+
+
+@cache
+def lesson(name, case):
+    return compose_lesson(name, study(case))
+
+
+def said(found):
+    """All that a lesson says about its example."""
+    paragraphs = [block.text for block in found.example if isinstance(block, Paragraph)]
+    return " ".join(map(plain, [*paragraphs, found.correction]))
+
+
+def run_cells(sources):
+    """Runs code as a notebook does, in order and in one namespace. Returns what it printed."""
+    names = {}
+    with redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The .* ESS is undefined")
+        for source in sources:
+            exec(source, names)
+    return names, printed.getvalue()
+
+
+def numbers_in(text):
+    found = re.findall(r"[−-]?\d[\d,]*\.?\d*(?:e-?\d+)?", text)
+    return [float(each.replace("−", "-").replace(",", "")) for each in found]
