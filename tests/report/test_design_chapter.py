@@ -89,3 +89,14 @@ def test_a_prior_that_already_proves_the_claim_is_a_caution(tmp_path):
     assert "already above the success rule's threshold" in warnings(report)
     assert table(report, "design")[1]["type_one_error"] == pytest.approx(0.025, abs=1e-5)
     assert "For the primary method there is none" in words(report, tmp_path)
+
+
+def test_a_cap_for_each_control_limits_what_page_one_promises(tmp_path):
+    methods = [{"name": "dpp", "per_control": 1}]
+    planned = report_of(tmp_path, HISTORY, methods=methods, design=DESIGN)
+    most = table(planned, "design")[0]["largest_ess"]
+    assert f"at most about {most:.0f} control patients" in answer(planned)[1]
+    rows = [*HISTORY, ["New", "control", 12, 4], ["New", "treatment", 20, 9]]
+    finished = report_of(tmp_path, rows, methods=methods)
+    worth = {row["measure"]: row["value"] for row in table(finished, "ess")}
+    assert worth["naive-prior"] == pytest.approx(12)

@@ -16,6 +16,7 @@ from dynborrow.endpoints import ENDPOINTS
 from dynborrow.methods import METHODS, build_method
 from dynborrow.report.priors import citation
 from dynborrow.report.study import write_report
+from dynborrow.report.units import Quantity
 
 CONFLICT = [
     ["A", "control", 100, 90],
@@ -108,6 +109,22 @@ def test_every_criterion_is_reported(tmp_path):
     assert "below −2 percentage points is 0.17" in decision
     assert "borrows nothing" in borrowed
     assert table(report, "effect")[0]["prob_success_2"] == pytest.approx(0.175, abs=0.005)
+
+
+def test_a_two_sided_rule_names_the_side_that_the_data_favour(tmp_path):
+    report = report_of(tmp_path, HOVON, methods=["pooled"], success={"better": "either"})
+    assert "the risk difference is below 0 is 0.602" in answer(report)[1]
+
+
+def test_a_worth_beyond_the_history_is_not_called_a_count(tmp_path):
+    rows = [["A", "control", 1000, 1000], ["New", "control", 40, 20], ["New", "treatment", 400, 0]]
+    report = report_of(tmp_path, rows, methods=["pooled"], effect="odds-ratio")
+    assert answer(report)[2].endswith("exceeds the 1,000 in 1 historical trial.")
+
+
+def test_a_ratio_is_never_rounded_to_zero():
+    limits = {"lower": 0.00042, "upper": 3.456}
+    assert Quantity("odds ratio", decimals=2, ratio=True).interval(limits) == "0.0004 to 3.46"
 
 
 def test_a_planned_study_reports_priors_and_their_worth(tmp_path):

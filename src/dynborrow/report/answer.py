@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from dynborrow.analysis import Success
 from dynborrow.document.model import Block, Document, Figure, Headline, Paragraph
 from dynborrow.document.numbers import number, probability_against, significant
 from dynborrow.document.text import Text, capitalised, listed, prose, sentences, strong
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
 from dynborrow.report.sensitivity import overturning
-from dynborrow.report.units import claim
+from dynborrow.report.units import claim, margin_of
 
 
 def with_answer(document: Document, findings: Findings) -> Document:
@@ -38,13 +39,22 @@ def _effect(findings: Findings) -> Text:
 def _decision(findings: Findings) -> Text:
     result = findings.primary.result
     clauses = [
-        f"the probability that {claim(criterion, findings.measure, findings.effect)} is "
+        f"the probability that {_claim(findings, criterion)} is "
         f"{probability_against(found, criterion.probability)}, where more than "
         f"{significant(criterion.probability, 8)} is required"
         for criterion, found in zip(findings.rule, result["probabilities"], strict=True)
     ]
     outcome = "was met" if result["success"] else "was not met"
     return "The success rule ", strong(outcome), f": {'; '.join(clauses)}."
+
+
+def _claim(findings: Findings, criterion: Success) -> str:
+    """Once there are results, a two-sided rule judges the side that they favour."""
+    if criterion.better == "either":
+        median = findings.primary.result["effect"]["median"]
+        above = median >= margin_of(criterion, findings.measure)
+        criterion = replace(criterion, better="higher" if above else "lower")
+    return claim(criterion, findings.measure, findings.effect)
 
 
 def _borrowed(findings: Findings) -> Text:
@@ -69,6 +79,11 @@ def _borrowed(findings: Findings) -> Text:
         )
     elif worth < 0.5:
         template = "Borrowing added **next to nothing** to the trial's own {all}."
+    elif worth > 1.25 * findings.history.patients.sum() + 5:
+        template = (
+            "Borrowing narrowed the {noun} as much as about **{worth}** would have, on top of the "
+            "trial's own {n}; this comparison of variances exceeds the {history}."
+        )
     else:
         template = (
             "Borrowing was worth about **{worth}** on top of the trial's own {n}, drawing on "
@@ -79,7 +94,7 @@ def _borrowed(findings: Findings) -> Text:
         template,
         worth=findings.patients_counted(worth),
         lost=findings.patients_counted(-worth),
-        n=number(own, 0),
+        n=number(own, 0) if own >= 1 else significant(own, 2),
         all=findings.patients_counted(own),
         noun=findings.parameter.noun,
         history=findings.history_size,

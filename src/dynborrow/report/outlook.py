@@ -8,6 +8,7 @@ from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, capitalised, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.design.evaluation import Evaluation
+from dynborrow.report.design.influence import largest_ess
 from dynborrow.report.design.overview import design_headlines, design_sentence
 from dynborrow.report.findings import Findings
 
@@ -15,6 +16,7 @@ from dynborrow.report.findings import Findings
 def with_outlook(document: Document, findings: Findings) -> Document:
     parameter, prior = findings.parameter, findings.primary.fit["prior"]
     worth = findings.primary.worth("elir") if findings.primary.borrows else 0
+    worth = _most_in_design(findings) if worth is None else worth
     headlines = [
         Headline(
             f"Prior {parameter.in_units}",
@@ -55,6 +57,8 @@ def _worth(findings: Findings) -> Text:
     primary, worth = findings.primary, findings.primary.worth("elir")
     if not primary.borrows:
         template = "It **borrows nothing** from the historical data."
+    elif worth is None and (most := _most_in_design(findings)) is not None:
+        template, worth = "In this design it borrows at most about **{worth}**, of {history}.", most
     elif worth is None or worth < 0:
         template = (
             "The worth of this prior **cannot be stated** in {patients}; [table:ess] says why."
@@ -73,6 +77,12 @@ def _worth(findings: Findings) -> Text:
         history=findings.history_size,
         new=findings.new_data,
     )
+
+
+def _most_in_design(findings: Findings) -> float | None:
+    """For a prior whose worth only the size of the trial settles."""
+    evaluation = Evaluation.of(findings)
+    return largest_ess(evaluation.primary)["ess"] if evaluation else None
 
 
 def _figure(findings: Findings) -> Figure:

@@ -31,6 +31,8 @@ class Quantity:
     noun: str
     unit: str = ""
     decimals: int = 1
+    #: A ratio is never zero, and must not be rounded to it.
+    ratio: bool = False
 
     @property
     def factor(self) -> float:
@@ -48,12 +50,14 @@ class Quantity:
         """With decimals enough for the first of these distributions, and for a typical one."""
         spreads = [self.factor * _spread(each) for each in summaries]
         needed = decimals_for([spreads[0], median_low(spreads)]) if spreads else 0
-        return replace(self, decimals=min(max(needed, self.decimals), 8))
+        return replace(self, decimals=min(max(needed, self.decimals), 12))
 
     def scaled(self, values: Iterable[float | None]) -> list[float | None]:
         return [None if value is None else value * self.factor for value in values]
 
     def number(self, value: float | None, extra: int = 0) -> str:
+        if self.ratio and value and not round(value, self.decimals + extra):
+            return significant(value, 1)
         return number(self.scaled([value])[0], self.decimals + extra)
 
     def amount(self, value: float) -> str:
@@ -102,7 +106,9 @@ def parameter_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
 
 def effect_quantity(endpoint: Endpoint, effect: Effect) -> Quantity:
     points = endpoint.percent and effect.bound == 1
-    return Quantity(effect.words, "percentage points" if points else "", 2 if effect.ratio else 1)
+    return Quantity(
+        effect.words, "percentage points" if points else "", 2 if effect.ratio else 1, effect.ratio
+    )
 
 
 def margin_of(criterion: Success, effect: Effect) -> float:

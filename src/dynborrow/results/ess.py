@@ -17,6 +17,9 @@ def ess_record(study: Study, spec: MethodSpec) -> Record:
     method = engine.method(study, spec)
     analysis = None if study.planned else trial.analysed(study, method)
     stated = analysis.control_fit.stated if analysis else trial.stated_prior(study, method)
+    if method.adaptive and (control := trial.borrowing_arm(study)):
+        # The most that such a method may borrow can depend on the size of the control arm.
+        stated = stated.refined(control)
     found = [_named(prior_ess(stated, measure), "prior") for measure in PRIOR_MEASURES]
     if analysis:
         found += [_named(posterior_ess(analysis, m), "posterior") for m in POSTERIOR_MEASURES]

@@ -126,7 +126,7 @@ class Evaluation:
         effect = self.findings.effect
         noun = f"log {effect.noun}" if self.findings.measure.ratio else effect.noun
         widths = [width for width in self.primary.record["table"]["width"] if width]
-        return replace(effect, noun=noun, decimals=1).fitted_to(
+        return replace(effect, noun=noun, decimals=1, ratio=False).fitted_to(
             {"lower": 0, "upper": width} for width in widths
         )
 
