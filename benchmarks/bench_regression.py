@@ -1,12 +1,11 @@
 """Regression on synthetic patients: the modified power prior, and effective draws beside JAGS."""
 
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from measure import Result, best_of
+from measure import Result, best_of, has_jags
 
 from dynborrow.methods import build_method
 from dynborrow.regression.diagnostics import effective_draws
@@ -63,13 +62,6 @@ def jags(problem):
         words = ["Rscript", script, data, draws, str(CHAINS), str(ITERATIONS)]
         seconds = subprocess.run(words, check=True, capture_output=True, text=True).stdout
         return float(seconds), np.loadtxt(draws)
-
-
-def has_jags():
-    probe = ["Rscript", "-e", "library(rjags)"]
-    return (
-        bool(shutil.which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
-    )
 
 
 def beside_jags():

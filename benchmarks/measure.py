@@ -1,6 +1,7 @@
 """What a benchmark reports, and two ways of timing."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -51,3 +52,10 @@ def command(*arguments: object) -> tuple[float, float]:
     if status:
         raise RuntimeError(f"This failed: {' '.join(words)}")
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def has_jags() -> bool:
+    probe = ["Rscript", "-e", "library(rjags)"]
+    return (
+        bool(shutil.which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
+    )

@@ -35,8 +35,6 @@ class Method(ABC):
     adaptive: ClassVar[bool] = False
     #: Whether it uses the historical data at all.
     borrows: ClassVar[bool] = True
-    #: The endpoints for which it has no meaning, each with the reason.
-    unsuited: ClassVar[Mapping[str, str]] = {}
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -57,10 +55,6 @@ class Method(ABC):
 
     def resolve(self, history: Arms) -> Self:
         """The same method with every default filled in, and checked against the data."""
-        if reason := self.unsuited.get(history.endpoint.name):
-            raise InputError(
-                f"{self.name} cannot be used with a {history.endpoint.name} endpoint: {reason}"
-            )
         return self._resolve(history)
 
     def settings(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dynborrow.endpoints import ENDPOINTS, Arms
 from dynborrow.errors import InputError
-from dynborrow.methods import METHODS, build_method
+from dynborrow.methods import build_method
 from dynborrow.methods.baselines import Current
 from dynborrow.priors import Prior
 from dynborrow.priors.conjugate import check_family
@@ -50,8 +50,7 @@ def method_specs(
 ) -> tuple[MethodSpec, ...]:
     """The methods, with all that can be checked without the data."""
     if given.methods is None:
-        suited = (name for name in DEFAULT_METHODS if given.endpoint not in METHODS[name].unsuited)
-        return tuple(MethodSpec(name, name) for name in suited)
+        return tuple(MethodSpec(name, name) for name in DEFAULT_METHODS)
     specs = [entry.spec() for entry in given.methods]
     labels = [folded(spec.label) for spec in specs]
     for i, spec in enumerate(specs):

@@ -12,7 +12,9 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from dynborrow.endpoints import ENDPOINTS
 from dynborrow.methods import METHODS
+from dynborrow.regression.registry import SCHEMES
 from dynborrow.study.messages import models_in
 from dynborrow.study.model import StudyFile
 from dynborrow.study.overview import as_typed
@@ -69,7 +71,26 @@ def _choices(annotation: Any) -> list[Any]:
     return [choice for argument in get_args(annotation) for choice in _choices(argument)]
 
 
+def _pairings() -> Iterator[str]:
+    yield "## Methods and endpoints"
+    yield (
+        "With summary data, every method works with every endpoint, in analysis and in design. A "
+        "method that compares the history with the new controls has no meaning without them."
+    )
+    rows = (
+        [
+            f"`{name}`",
+            *["yes"] * len(ENDPOINTS),
+            "no" if method.adaptive else "yes",
+            "yes" if name in SCHEMES else "no",
+        ]
+        for name, method in METHODS.items()
+    )
+    yield _table(["Method", *ENDPOINTS, "No new controls", "Patient data"], rows)
+
+
 def _methods() -> Iterator[str]:
+    yield from _pairings()
     yield "## Methods and their options"
     yield "An empty default follows from the data. The report prints every value that was used."
     for name, method in METHODS.items():
