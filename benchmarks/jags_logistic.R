@@ -30,8 +30,9 @@ data <- list(
 )
 seeds <- lapply(1:chains, function(i) list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = i))
 
-start <- Sys.time()
+start <- proc.time()
 model <- jags.model(textConnection(text), data, seeds, chains, n.adapt = 250, quiet = TRUE)
 draws <- coda.samples(model, "beta[2]", as.integer(arguments[4]), progress.bar = "none")
-cat(as.numeric(Sys.time() - start, units = "secs"))
+# Processor time, so that a busy machine cannot count against JAGS.
+cat((proc.time() - start)[["user.self"]])
 write.table(sapply(draws, as.numeric), arguments[2], row.names = FALSE, col.names = FALSE)

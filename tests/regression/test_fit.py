@@ -30,10 +30,14 @@ def assert_alike(first, second):
     assert first.effect.sd == pytest.approx(second.effect.sd, rel=0.07)
 
 
-@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(
-    ("name", "settings"),
-    [("rdmpp1", {"share": ["intercept", "age"]}), ("robust-map", {"borrow": "both"})],
+    ("model", "name", "settings"),
+    [
+        *((model, "robust-map", {"borrow": "both"}) for model in MODELS),
+        ("logistic", "rdmpp1", {"share": ["intercept", "age"]}),
+        ("linear", "mpp", {"share": ["intercept", "age"]}),
+        ("negative-binomial", "rdmpp2", {}),
+    ],
 )
 def test_every_model_converges_under_conflict(model, name, settings):
     problem = problem_of(model, synthetic(model, drift=1.2), intervals=3, **settings)
@@ -101,11 +105,11 @@ def test_partial_borrowing_agrees_with_integrating_the_other_parameter_out():
 
 
 def test_the_seed_alone_decides_the_draws():
-    problem = problem_of("negative-binomial")
+    problem = problem_of("logistic")
     first = run(problem, "mpp")
     np.random.seed(5)  # noqa: NPY002
     assert np.array_equal(run(problem, "mpp").draws["effect"], first.draws["effect"])
-    other = run(problem_of("negative-binomial", sampler=Sampler(3000, seed=2)), "mpp")
+    other = run(problem_of("logistic", sampler=Sampler(3000, seed=2)), "mpp")
     assert other.effect.mean != first.effect.mean
     assert_alike(first, other)
 

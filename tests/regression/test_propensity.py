@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from regression.patient_data import problem_of, synthetic, with_column
 from scipy import special
 
@@ -58,3 +60,16 @@ def test_no_overlap_and_no_covariates_are_explained():
         adjust(problem_of("logistic", with_column(OLDER_HISTORY, "age", age)), "matching")
     with pytest.raises(InputError, match="needs a covariate"):
         adjust(problem_of("logistic", covariates=()), "weighting")
+
+
+LOGITS = st.lists(st.integers(-300, 300).map(lambda value: value / 10), min_size=1, max_size=30)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(LOGITS, LOGITS, st.sampled_from(list(ADJUSTMENTS)))
+def test_weights_never_claim_more_patients_than_they_are_worth(current, historical, adjustment):
+    scores = Scores(np.array(current), np.array(historical))
+    weights = ADJUSTMENTS[adjustment](scores, Propensity())
+    assert (weights >= 0).all()
+    assert weights.sum() <= len(historical) + 1e-9
+    assert weights @ weights <= weights.sum() + 1e-9

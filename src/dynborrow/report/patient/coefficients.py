@@ -57,7 +57,7 @@ def _text(findings: PatientFindings) -> Text:
             "the scale of the {link}.",
             link=findings.endpoint.link_words,
         ),
-        f"Apart from the intercept, each is a log {words}." if exponential else "",
+        f"That of treatment, or of a covariate, is a log {words}." if exponential else "",
     )
 
 

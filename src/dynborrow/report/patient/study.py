@@ -61,7 +61,10 @@ def compose_regression(
 
 def _worth_chapter(findings: PatientFindings) -> Section:
     chapter, measures = worth_chapter(findings), findings.primary.ess["measures"]
-    words = f"The {findings.parameter.noun} is the model's average over the new trial's patients."
+    words = (
+        f"The {findings.parameter.noun} is the model's average over the new trial's patients. If "
+        "borrowing shifts it, Malec's measure can exceed the size of the history."
+    )
     if error := measures["malec-control"]["error"]:
         words += f" Page one's figure has a Monte Carlo error of {significant(error, 2)} patients."
     return replace(chapter, blocks=[*chapter.blocks, Paragraph(words)])
