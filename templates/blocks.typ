@@ -92,7 +92,7 @@
     // Measuring every cell of a long table is slow; the longest few decide.
     let longest = body.map(row => row.cells.at(position)).sorted(key: cell => -cell.map(run => run.text.len()).sum(default: 0))
     let cells = widest(longest.slice(0, calc.min(8, longest.len())).map(inline)) * 1.06 + 1pt
-    let words = column.heading.map(run => if run.kind == "plain" { run.text.split() } else { inline((run,)) }).flatten()
+    let words = column.heading.map(run => if run.kind == "plain" { breakable(run.text).split(regex("[ \u{200b}]")) } else { inline((run,)) }).flatten()
     least.push(calc.max(if column.wraps { calc.min(cells, 75pt) } else { cells }, widest(words.map(word => strong([#word]))) + 1pt))
     full.push(calc.max(cells, widest((strong(inline(column.heading)),)) + 1pt))
   }

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from dynborrow.document import fonts, storage
 from dynborrow.document.html import render_html
 from dynborrow.document.index import Entry, write_index
-from dynborrow.document.model import Document, Figure, Paragraph, Section
+from dynborrow.document.model import Column, Document, Figure, Paragraph, Section, Table
 from dynborrow.document.pdf import render_pdf
 from dynborrow.document.plots import Forest
 from dynborrow.document.publishing import draw_figures, publish
@@ -154,3 +154,11 @@ def test_index_links_each_report(tmp_path):
     assert {("href", "a%20b/report.html"), ("href", "a%20b/report.pdf")} <= set(page.attributes)
     assert "A <b>" in page.words
     assert "Empty" not in page.words
+
+
+def test_a_long_word_in_a_heading_wraps_and_does_not_shrink_the_table():
+    table = Table("t", "", [Column("W" * 90), Column("W" * 90)], [["1.5", "2.5"]])
+    sizes = set()
+    page = PdfReader(io.BytesIO(render_pdf(Document("T", opening=[table])))).pages[0]
+    page.extract_text(visitor_text=lambda text, _, __, ___, size: text.strip() and sizes.add(size))
+    assert min(sizes) >= 9

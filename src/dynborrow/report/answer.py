@@ -113,6 +113,7 @@ def _headlines(findings: Findings) -> list[Headline]:
     if len(findings.rule) > 1:
         judged = f"{sum(result['met'])} of {len(findings.rule)} criteria met"
     worth = primary.worth(_measure(findings)) if primary.borrows else 0
+    measure = "Malec" if findings.control else "ELIR"
     return [
         Headline(
             effect.label,
@@ -121,7 +122,7 @@ def _headlines(findings: Findings) -> list[Headline]:
         ),
         Headline("Success rule", "Met" if result["success"] else "Not met", judged),
         Headline(
-            f"{capitalised(findings.endpoint.counts)} borrowed",
+            f"{capitalised(findings.endpoint.counts)} borrowed ({measure})",
             number(worth, 0),
             f"from {findings.history_size}",
         ),

@@ -39,14 +39,15 @@ def overturning(findings: Findings, variants: Sequence[Record]) -> list[str]:
 
 
 def _range(findings: Findings, variants: Sequence[Record]) -> str:
-    found = [each["effect"]["median"] for each in variants if "effect" in each]
-    if not found:
+    effects = [each["effect"] for each in variants if "effect" in each]
+    if not effects:
         return ""
-    effect = findings.effect
+    centre = findings.centre if all(each["mean"] is not None for each in effects) else "median"
+    effect, found = findings.effect, [each[centre] for each in effects]
     least, most = effect.number(min(found)), effect.amount(max(found))
     if least == effect.number(max(found)):
-        return f"The posterior median is {most} each time."
-    return f"The posterior median runs from {least} to {most}."
+        return f"The posterior {centre} is {most} each time."
+    return f"The posterior {centre} runs from {least} to {most}."
 
 
 def _left_out(findings: Findings, variants: Sequence[Record]) -> Section:

@@ -69,7 +69,8 @@ def worth_chapter(findings: Findings) -> Section:
         "effect": findings.effect.noun,
     }
     headings = {measure: _MEASURES[measure][0].format(**words) for measure in measures}
-    meanings = [(headings[m], _MEASURES[m][2].format(**words)) for m in measures]
+    terms = headings | {"naive-prior": "Naive, before", "naive-posterior": "Naive, after"}
+    meanings = [(terms[m], _MEASURES[m][2].format(**words)) for m in measures]
     blocks: list[Block] = [Paragraph(_text(findings)), _table(findings, headings), Facts(meanings)]
     return Section("Effective sample size", blocks, "ess")
 

@@ -3,20 +3,26 @@
 from typing import Any
 
 from dynborrow.study.examples import headline
+from dynborrow.study.resolved import Study
 from dynborrow.workflow.catalogue import PLAN, Catalogue, Product
 from dynborrow.workflow.request import USER_STUDY
 
 _REPORT = ("report.html", "report.pdf", "figures", "tables")
 
 
+def _parts(study: Study) -> tuple[str, ...]:
+    """A regression's prior is no mixture, so it has no file."""
+    return (*_REPORT, "priors") if study.level == "summary" else _REPORT
+
+
 def study_product(catalogue: Catalogue, name: str) -> Product:
     def files() -> list[str]:
-        parts = [*_REPORT, "inputs", *["priors"] * (catalogue.study(name).level == "summary")]
+        parts = [*_parts(catalogue.study(name)), "inputs"]
         # Until there are results, the report is the plan.
         if catalogue.lock(name) and not catalogue.study(name).planned:
             plan = catalogue.study(name + PLAN)
             if plan.level == "summary" or plan.patients is not None:
-                parts += [f"plan/{part}" for part in _REPORT]
+                parts += [f"plan/{part}" for part in _parts(plan)]
         return [f"studies/{name}/{part}" for part in parts]
 
     def facts() -> dict[str, Any]:
