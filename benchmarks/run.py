@@ -19,7 +19,12 @@ def row(result: Result) -> str:
 
     target = "" if result.target is None else f"{result.goal} {amount(result.target)}"
     measured = "not run" if result.measured is None else amount(result.measured)
-    cells = [result.name, target, measured + " (missed)" * result.missed, result.baseline]
+    cells = [
+        result.name,
+        target,
+        f"{measured} (missed)" if result.missed else measured,
+        result.baseline,
+    ]
     return f"| {' | '.join(cells)} |"
 
 
@@ -36,7 +41,7 @@ def main(asked: list[str]) -> int | str:
     for area in asked or areas:
         for result in import_module(f"bench_{area}").measure():
             print(row(result), flush=True)
-            missed |= result.missed
+            missed |= bool(result.missed)
     return int(missed)
 
 

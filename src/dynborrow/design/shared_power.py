@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynborrow.distributions.families import Family
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
 from dynborrow.numerics.logs import log, shares
@@ -17,6 +18,7 @@ from dynborrow.priors.tilts import Tilting
 
 _MOST_CELLS = 12_000
 _MOST_GROUPS = 12
+_FINER = 4
 
 
 def power_densities(prior: RandomPower, totals: Array, control: Arms | None) -> LogDensity | None:
@@ -67,40 +69,52 @@ def _mixtures(
     weights, log_masses = (values[0] for values in tilting.nodes(tilting.ladder(focus), size, 1))
     masses, sizes = shares(log_masses), tilting.statistics(weights)[1]
     level = np.unique(np.floor(np.log(sizes) / 0.1), return_inverse=True)[1]
+    typical = tilting.statistics(weights)[0] / sizes
+    departures = np.column_stack([totals - tilting.history.total, np.ones(len(totals))]).astype(
+        np.float32
+    )
     parts = []
     for nodes in np.split(np.argsort(level, kind="stable"), np.cumsum(np.bincount(level))[:-1]):
-        means = (tilting.initial.canonical()[0] + totals @ weights[nodes].T) / sizes[nodes]
+        mass, centre = masses[nodes], typical[nodes[0]]
+        terms = np.vstack([weights[nodes].T / sizes[nodes], typical[nodes] - centre])
+        offsets = departures @ terms.astype(np.float32)
         parts.append(
             _deposit(
-                tilting.history,
-                means,
-                masses[nodes],
-                masses[nodes] @ sizes[nodes] / masses[nodes].sum(),
+                tilting.history.family, centre, offsets, mass, mass @ sizes[nodes] / mass.sum()
             )
         )
-        if sum(part[1].size for part in parts) > _MOST_CELLS:
+        if parts[-1] is None or sum(part[1].size for part in parts if part) > _MOST_CELLS:
             return None
-    cells, total, size_of = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+    cells, total, size_of = (
+        np.concatenate(part, axis=-1) for part in zip(*filter(None, parts), strict=True)
+    )
     return cells, total, size_of
 
 
-def _deposit(history: Arms, means: Array, masses: Array, size: float) -> tuple[Array, Array, Array]:
-    """Share each node's mass between the two nearest of a row of components of one size.
+def _deposit(
+    family: Family, centre: float, offsets: Array, masses: Array, size: float
+) -> tuple[Array, Array, Array] | None:
+    """Move each node's mass onto a row of components of one size, with evenly spaced means.
 
-    Sharing adds a sixth of the squared spacing to the variance, so the components are made
-    narrower by that much. Returns each history's masses, and the components' totals and sizes.
+    A node's mean is ``centre`` plus its offset. Its mass goes to the nearest point of a finer row,
+    and from there to the two nearest components. That adds a sixth of the squared spacing to the
+    variance, so the components are made narrower by as much. Returns each history's masses and the
+    components' totals and sizes, or None if a mean so near the end of its range needs too many.
     """
-    family, ends = history.family, np.array([means.min(), means.max()])
-    extra = family.flat[1] / 2
-    spread = np.sqrt(family.variance(ends) / (size + extra))
-    spacing = 0.3 * np.minimum(spread, family.variance(ends) * family.bend / 2).min()
-    count = min(int(np.ptp(ends) / spacing) + 2, _MOST_CELLS + 1)
-    grid, spacing = np.linspace(ends[0], ends[1], count, retstep=True)
-    place = (means - ends[0]) / max(spacing, 1e-300)
-    below = np.minimum(place.astype(int), count - 2)
-    upper = (place - below) * masses
-    below += count * np.arange(len(means))[:, None]
-    cells = np.bincount(below.ravel(), (masses - upper).ravel(), count * len(means))
-    cells[1:] += np.bincount(below.ravel(), upper.ravel(), cells.size)[:-1]
+    least, extra = float(offsets.min()), family.flat[1] / 2
+    ends = centre + np.array([least, float(offsets.max())])
+    variance = family.variance(ends).min()
+    spacing = 0.3 * min(np.sqrt(max(variance, 0) / (size + extra)), variance * family.bend / 2)
+    if not np.ptp(ends) < spacing * _MOST_CELLS / 20:
+        return None
+    grid = np.linspace(ends[0], ends[1], int(np.ptp(ends) / spacing) + 2)
+    spacing, points = grid[1] - grid[0], _FINER * (grid.size - 1) + 1
+    offsets -= least
+    offsets *= _FINER / max(spacing, 1e-30)
+    offsets += 0.5
+    nearest = offsets.astype(np.intp)
+    nearest += points * np.arange(len(offsets))[:, None]
+    fine = np.bincount(nearest.ravel(), np.tile(masses, len(offsets)), points * len(offsets))
+    sharing = np.maximum(1 - np.abs(np.arange(points)[:, None] / _FINER - np.arange(grid.size)), 0)
     sizes = 1 / (1 / (size + extra) - spacing**2 / 6 / family.variance(grid)) - extra
-    return cells.reshape(-1, count), grid * sizes, sizes
+    return fine.reshape(-1, points) @ sharing, grid * sizes, sizes
