@@ -66,6 +66,15 @@ def test_the_relative_efficiency_is_that_of_a_plain_integral(history):
     assert review_gaussian.efficiency(result) == pytest.approx(expected, abs=0.02)
 
 
+def test_the_drawn_posterior_of_the_weight_is_its_closed_form():
+    drawn = review_gaussian.weight_density(
+        review_gaussian.analysis(10, Beta(1, 1), 100, 100), Beta(1, 1)
+    )
+    area = math.sqrt(2) - math.asinh(1)
+    expected = np.sqrt(drawn["x"] / (1 + drawn["x"])) / area
+    assert drawn["density"] == pytest.approx(expected, abs=2e-3)
+
+
 def test_the_robust_weights_that_differ_from_the_printed_ones_are_those_of_plain_draws():
     """Robust DMPP 2 for colitis, from the prior by importance sampling."""
     generator, count = np.random.default_rng(1), 1_000_000

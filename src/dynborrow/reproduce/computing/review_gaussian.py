@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+from scipy import special
 
 from dynborrow.analysis import Analysis, analyse
 from dynborrow.distributions import Beta, Distribution, Normal
 from dynborrow.endpoints import Gaussian
 from dynborrow.methods import build_method
+from dynborrow.priors.conjugate import PowerPrior
 from dynborrow.reproduce.computing import tolerances
 from dynborrow.reproduce.computing.inputs import Studies
 from dynborrow.reproduce.computing.values import Address, Computed, Value, claim, unknowable
@@ -53,13 +55,22 @@ def _weight(result: Analysis) -> Distribution:
     return result.borrowing["weight[history]"]
 
 
+def weight_density(result: Analysis, prior: Beta) -> Record:
+    """The weight's prior times its marginal likelihood, on cells that narrow towards 0 and 1."""
+    edges = np.sin(np.linspace(0, np.pi / 2, 151)) ** 2
+    x, controls = (edges[:-1] + edges[1:]) / 2, result.control_fit.data
+    assert controls is not None
+    powers = (PowerPrior(result.prior.history, result.prior.initial, np.array([[w]])) for w in x)
+    evidence = np.array([controls.log_evidence(*power.statistics).item() for power in powers])
+    masses = np.diff(special.betainc(prior.a, prior.b, edges)) * np.exp(evidence - evidence.max())
+    return {"x": x, "density": masses / masses.sum() / np.diff(edges)}
+
+
 def _case(setting: str, n: int, prior: str) -> Record:
     result = analysis(_HISTORICAL[setting], _PRIORS[prior], n, n)
     # A data set enters only through the gap between its two control means.
     gaps = _SD * np.sqrt(2 / n) * np.linspace(-1.96, 1.96, 9)
     possible = [efficiency(analysis(_HISTORICAL[setting] + g, _PRIORS[prior], n, n)) for g in gaps]
-    edges = np.sin(np.linspace(0, np.pi / 2, 33)) ** 2
-    reached = [_weight(result).cdf(edge) for edge in edges]
     return {
         "setting": setting,
         "n": n,
@@ -67,8 +78,7 @@ def _case(setting: str, n: int, prior: str) -> Record:
         "efficiency": efficiency(result),
         "range": [min(possible), max(possible)],
         "median": _weight(result).median,
-        "x": (edges[:-1] + edges[1:]) / 2,
-        "density": np.diff(reached) / np.diff(edges),
+        **weight_density(result, _PRIORS[prior]),
     }
 
 

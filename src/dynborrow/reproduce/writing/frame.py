@@ -92,7 +92,7 @@ def _differences(evidence: Evidence, writing: Writing) -> Section:
     ]
     caption = (
         "The readings that explain a difference. Each was computed, and lands on the printed value "
-        "within the same tolerance. That shows what could have happened, and not what did."
+        "by the same rule of tolerance. That shows what could have happened, and not what did."
     )
     table = Table("explanations", caption, columns, rows, source=SOURCE)
     guide = Paragraph("Links lead to this report. Other tables and sections are the paper's.")

@@ -54,7 +54,10 @@ def text(evidence: Evidence) -> Writing:
 
 def _findings(evidence: Evidence) -> list[Text]:
     power = evidence.at("Table 2", "Power: 0.30", "Gate 0.1, 45")
-    reach = [each["Power"][3] for each in evidence.extras["designs"]["Gate 0.1, 45"]["plausible"]]
+    plausible = evidence.extras["designs"]["Gate 0.1, 45"]["plausible"]
+    reach, far = (
+        [each["Power"][each["control"].index(rate)] for each in plausible] for rate in (0.3, 0.4)
+    )
     eess = evidence.at("Table 3", "Empirical Bayes, 2:1:1: 0.17", "EESS")
     sizes = [each for each in evidence.of("Table 3") if each.address.column == "Controls"]
     left = [each.address.column for each in evidence.of("Table 2", verdict="differs-unexplained")]
@@ -63,10 +66,13 @@ def _findings(evidence: Evidence) -> list[Text]:
             "**A threshold found by simulation can move the power by several points.** The "
             "posterior probability takes few values, and neighbouring ones give almost the same "
             "type I error. For the first design of Table 2 the exact power is {ours}. Plausible "
-            "thresholds give {low} to {high}, and {printed} is printed ([figure:thresholds]).",
+            "thresholds give {low} to {high}, and {printed} is printed. At a control rate of 0.4 "
+            "they give {far_low} to {far_high} ([figure:thresholds]).",
             ours=as_computed(power),
             low=number(min(reach), 3),
             high=number(max(reach), 3),
+            far_low=number(min(far), 3),
+            far_high=number(max(far), 3),
             printed=as_printed(power),
         ),
         prose(

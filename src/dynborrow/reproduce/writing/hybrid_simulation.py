@@ -81,7 +81,7 @@ def weights_chapter(evidence: Evidence) -> Section:
                 Axis("Similarity", (0, 1.03)),
                 2,
                 share_y=True,
-                height=3.6,
+                height=3.0,
             ),
         ),
         exhibits.claims(

@@ -191,7 +191,7 @@ def _efficiencies(evidence: Evidence) -> Table:
     ]
     caption = (
         "The relative efficiency of section 3.1.2: the fall in the effect's posterior variance, "
-        "in percent. The last column is its range over the central 95% of data sets. The printed "
-        "values also carry the error of MCMC."
+        "in percent. The last column is its approximate range over the central 95% of data sets. "
+        "The printed values also carry the error of MCMC."
     )
     return Table("efficiency", caption, columns, rows, source=exhibits.SOURCE)
