@@ -51,15 +51,15 @@ def test_table_3_agrees_throughout(trials):
 
 def test_the_distance_from_the_nominal_effect_is_that_of_two_beta_posteriors(tmp_path):
     whole = study("banbeta-3-of-100")
-    alone, design, files = replace(whole, methods=whole.methods[:1]), whole.settings["design"], []
-    for number, spec, block in pieces(alone, 200):
-        files.append(tmp_path / f"{number}.npy")
-        np.save(files[-1], simulate_piece(alone, spec, one_scenario(design, number), *block))
-    analysed = Analysed(alone, simulation={"datasets": 200}, blocks=files)
+    two, design, files = replace(whole, methods=whole.methods[1::-1]), whole.settings["design"], []
+    for number, spec, block in pieces(two, 1200):
+        files.append(tmp_path / f"{len(files)}.npy")
+        np.save(files[-1], simulate_piece(two, spec, one_scenario(design, number), *block))
+    analysed = Analysed(two, simulation={"datasets": 1200}, blocks=files)
     ours = banbeta_simulation.distances_from_nominal(analysed)["High", "current"]
 
     plan = analysed.plan(analysed.methods["current"])
-    data = draw(plan.design, plan.scenarios["High"], 1, 0, 200)
-    means = (np.array([data.control.total, data.treatment[1].total]) + 1) / 102
+    drawn = [draw(plan.design, plan.scenarios["High"], 1, *b) for b in ((0, 1000), (1, 200))]
+    means = (np.hstack([[d.control.total, d.treatment[1].total] for d in drawn]) + 1) / 102
     variance = (means * (1 - means) / 103).sum(axis=0)
     assert ours.value == pytest.approx(np.sqrt(variance + (means[1] - means[0] - 0.13) ** 2).mean())

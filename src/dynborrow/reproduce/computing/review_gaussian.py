@@ -63,7 +63,8 @@ def weight_density(result: Analysis, prior: Beta) -> Record:
     powers = (PowerPrior(result.prior.history, result.prior.initial, np.array([[w]])) for w in x)
     evidence = np.array([controls.log_evidence(*power.statistics).item() for power in powers])
     masses = np.diff(special.betainc(prior.a, prior.b, edges)) * np.exp(evidence - evidence.max())
-    return {"x": x, "density": masses / masses.sum() / np.diff(edges)}
+    # The prior may be infinite in the two outer cells, so their averages are not heights.
+    return {"x": x[1:-1], "density": (masses / masses.sum() / np.diff(edges))[1:-1]}
 
 
 def _case(setting: str, n: int, prior: str) -> Record:
