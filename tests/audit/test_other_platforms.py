@@ -25,8 +25,8 @@ def differs(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "caught"),
     [
-        ("0.1234", "0.1234001", False),
-        ("0.1234", "0.123401", True),
+        ("0.1234", "0.12341", False),
+        ("0.1234", "0.12342", True),
         ("0.5,", "0.51,", False),
         ("0.5,", "0.52,", True),
         ("0.8,", "0.85,", False),
@@ -75,3 +75,16 @@ def test_real_figures_and_pdfs(tmp_path):
     assert differences(names, report("forged", 0.51, "The effect is 0.223."), fresh).keys() == set(
         names
     )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "caught"), [("0.004", "0.005", False), ("500", "520", True)]
+)
+def test_a_light_component_of_a_mixture_may_move_further(differs, old, new, caught):
+    fresh = {
+        "mixture.csv": "weight,a\n0.996,500\n0.004,2\n",
+        "a.json": "[[0.996, 0.004], [500, 2]]",
+    }
+    stored = {name: text.replace(old, new) for name, text in fresh.items()}
+    assert differs(stored, fresh) == (set(fresh) if caught else set())
+    assert differs({**stored, "mixture.csv": fresh["mixture.csv"]}, fresh) == {"a.json"}

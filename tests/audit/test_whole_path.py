@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 import re
 import shutil
@@ -101,9 +102,9 @@ def test_the_pdf_is_fit_for_a_submission(small_study):
     sizes = set()
 
     def note_size(text, outer, inner, font, size):
-        # Indices in formulas are smaller, as they must be.
-        if text.strip() and font and "Math" not in font["/BaseFont"]:
-            sizes.add(round(size * abs(outer[0] * inner[0]), 1))
+        # Indices in formulas and one-letter note marks are smaller, as they must be.
+        if len(text.strip()) > 1 and font and "Math" not in font["/BaseFont"]:
+            sizes.add(round(size * math.hypot(*outer[:2]) * math.hypot(*inner[:2]), 1))
 
     for number, page in enumerate(pdf.pages, 1):
         assert f"Page {number} of {len(pdf.pages)}" in page.extract_text(visitor_text=note_size)

@@ -97,6 +97,13 @@ def test_a_users_report_is_not_overwritten_and_no_job_starts(tmp_path):
     assert not (tmp_path / ".dynborrow" / "studies").exists()
 
 
+def test_a_study_that_lies_among_the_results_is_not_withdrawn_with_them(tmp_path):
+    study = write_study(tmp_path / "inputs")
+    said = dynborrow("run", study, "--out", tmp_path, status=2).stderr
+    assert "lies where this run puts its results" in said
+    assert sorted(delivered(tmp_path)) == ["inputs/Trial Data.csv", "inputs/study.yaml"]
+
+
 def test_an_altered_or_outdated_work_file_is_never_delivered(own_study):
     work = own_study / "out" / ".dynborrow"
     shutil.rmtree(work / ".snakemake")

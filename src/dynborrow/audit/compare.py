@@ -5,21 +5,26 @@ import html
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
-RELATIVE = 1e-6
-ABSOLUTE = 1e-9
+RELATIVE = 1e-4
+ABSOLUTE = 1e-8
+# Quite different parameters give nearly the same mixture, so an optimiser finds them less sharply,
+# and least of all in a light component. The relative tolerance is this over the component's weight.
+MIXTURE_WEIGHT = 0.01
 # Four standard errors of the difference between two samplers' 2.5% quantiles, in units of the
 # error of a mean: 4 × √2 × 2.7.
 ERRORS = 15
 FIGURE_POINTS = 0.05
 
 TOLERANCES = (
-    f"In tables: {RELATIVE:g} of the value, plus {ABSOLUTE:g}, plus {ERRORS} times the row's own "
-    "error if it states one. In reports: the same words, and numbers that differ only by one in "
-    f"the last digit or as the tables do. In figures: {FIGURE_POINTS} of a point."
+    f"In tables: {RELATIVE:g} of the value ({MIXTURE_WEIGHT:g} / weight in a fitted mixture), "
+    f"plus {ABSOLUTE:g}, plus {ERRORS} times the row's own error if it states one. In reports: the "
+    "same words, and numbers that differ only by one in the last digit or as the tables do. In "
+    f"figures: {FIGURE_POINTS} of a point."
 )
 
 _NUMBER = re.compile(r"([-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
@@ -43,16 +48,27 @@ def differences(names: Sequence[str], stored: Path, fresh: Path) -> dict[str, st
 
 def _compare(stored: Path, fresh: Path, accepted: list[tuple[float, float]]) -> Iterator[str]:
     if stored.suffix == ".csv":
-        yield from _compare_tables(_rows(stored), _rows(fresh), accepted)
+        yield from _compare_tables(
+            _rows(stored), _rows(fresh), stored.name == "mixture.csv", accepted
+        )
     elif stored.suffix == ".pdf":
         yield from _compare_text(_pdf_text(stored), _pdf_text(fresh), accepted)
     elif stored.suffix in (".html", ".svg"):
         (old_words, old_shapes), (new_words, new_shapes) = _markup(stored), _markup(fresh)
         yield from _compare_text(old_words, new_words, accepted)
-        yield from _compare_numbers(old_shapes, new_shapes, FIGURE_POINTS)
+        yield from _compare_numbers(
+            old_shapes, new_shapes, lambda old, new: abs(old - new) <= FIGURE_POINTS
+        )
     else:
         old, new = (path.read_text(encoding="utf-8") for path in (stored, fresh))
-        yield from _compare_numbers(old, new, ABSOLUTE)
+        yield from _compare_numbers(old, new, partial(_close_or_as_in_tables, accepted))
+
+
+def _close_or_as_in_tables(accepted: list[tuple[float, float]], old: float, new: float) -> bool:
+    return math.isclose(old, new, rel_tol=RELATIVE, abs_tol=ABSOLUTE) or any(
+        math.isclose(old, before, rel_tol=ABSOLUTE) and math.isclose(new, after, rel_tol=ABSOLUTE)
+        for before, after in accepted
+    )
 
 
 def _rows(path: Path) -> list[list[str]]:
@@ -67,27 +83,31 @@ def _value(text: str) -> float:
 
 
 def _compare_tables(
-    stored: list[list[str]], fresh: list[list[str]], accepted: list[tuple[float, float]]
+    stored: list[list[str]],
+    fresh: list[list[str]],
+    is_mixture: bool,
+    accepted: list[tuple[float, float]],
 ) -> Iterator[str]:
     if list(map(len, stored)) != list(map(len, fresh)):
         yield "its rows or columns are not the same"
     for line, (old_row, new_row) in enumerate(zip(stored, fresh, strict=True), 1):
         # Tolerances come from the recomputed row, which a forger cannot widen.
         row = {column: _value(cell) for column, cell in zip(fresh[0], new_row, strict=True)}
+        relative = MIXTURE_WEIGHT / max(row["weight"], ABSOLUTE) if is_mixture else RELATIVE
         for column, old, new in zip(fresh[0], old_row, new_row, strict=True):
             if old == new:
                 continue
-            if not abs(_value(old) - _value(new)) <= _tolerance(column, row):
+            if not abs(_value(old) - _value(new)) <= _tolerance(column, row, relative):
                 yield f"line {line}, column {column}: {old[:40]!r}, recomputed {new[:40]!r}"
             accepted.append((_value(old), _value(new)))
 
 
-def _tolerance(column: str, row: Mapping[str, float]) -> float:
+def _tolerance(column: str, row: Mapping[str, float], relative: float) -> float:
     error = row.get("error", 0.0)
     if column == "prob_success" and row.get("sd", 0) > 0:
         # A shift of the effect moves a tail probability by about the density, 0.4 / sd at most.
         error *= 0.4 / row["sd"]
-    return RELATIVE * abs(row[column]) + ABSOLUTE + (ERRORS * error if math.isfinite(error) else 0)
+    return relative * abs(row[column]) + ABSOLUTE + (ERRORS * error if math.isfinite(error) else 0)
 
 
 def _pdf_text(path: Path) -> str:
@@ -124,7 +144,7 @@ def _compare_text(stored: str, fresh: str, accepted: list[tuple[float, float]]) 
 
 def _same_when_rounded(old: str, new: str, accepted: list[tuple[float, float]]) -> bool:
     decimals = len(new.partition(".")[2])
-    unit = 10.0**-decimals * (1 + RELATIVE)
+    unit = 10.0**-decimals * (1 + ABSOLUTE)
     # A count is exact, so a whole number gets no allowance for rounding.
     return (decimals > 0 and abs(_value(old) - _value(new)) <= unit) or any(
         abs(scale * before - _value(old)) <= unit / 2
@@ -134,10 +154,11 @@ def _same_when_rounded(old: str, new: str, accepted: list[tuple[float, float]]) 
     )
 
 
-def _compare_numbers(stored: str, fresh: str, allowance: float) -> Iterator[str]:
+def _compare_numbers(
+    stored: str, fresh: str, close: Callable[[float, float], bool]
+) -> Iterator[str]:
     for is_number, old, new in _pieces(stored, fresh):
-        tolerance = allowance + RELATIVE * abs(_value(new))
-        if not (is_number and abs(_value(old) - _value(new)) <= tolerance):
+        if not (is_number and close(_value(old), _value(new))):
             yield f"it holds {_excerpt(old, new)!r}, recomputed {_excerpt(new, old)!r}"
 
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from dynborrow.audit.files import file_digest, files_in, read_stamped, stamped, write_json
+from dynborrow.audit.files import discard, file_digest, files_in, read_stamped, stamped, write_json
 
 VERSION = 1
 _RECORDS = Path("records")
@@ -76,3 +76,13 @@ def ancestry(paths: Iterable[str | Path]) -> list[Step]:
     for path in paths:
         visit(Path(path).as_posix())
     return list(steps.values())
+
+
+def forget_others(folder: Path, steps: Iterable[Step]) -> None:
+    """Remove what any other job left in a work folder, such as the fit of a method now dropped."""
+    needed = {output for step in steps for output in step.outputs}
+    for file in (_RECORDS / folder).rglob("*.step"):
+        output = file.relative_to(_RECORDS).with_suffix("")
+        if output.as_posix() not in needed:
+            discard(output)
+            file.unlink()

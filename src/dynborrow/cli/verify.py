@@ -28,7 +28,12 @@ def verify(
     if outcome.findings:
         print(f"Not verified: {target}")
         raise typer.Exit(1)
-    if rerun:
+    if outcome.unconfirmed:
+        print(
+            "Verified in part: the effects follow from the inputs. The fits are sampled, and draws "
+            f"differ between platforms. NOT confirmed: {', '.join(outcome.unconfirmed)}."
+        )
+    elif rerun:
         print("Verified: the files match their digests, and the results follow from the inputs.")
     else:
         print("Verified: the files match their digests. Only --rerun can show a forgery.")

@@ -70,6 +70,11 @@ class Catalogue:
         files = self.request.files if whole == USER_STUDY else None
         return {"study": str(self.study_files[whole]), "files": files, "as_locked": whole != name}
 
+    def user_files(self) -> list[Path]:
+        """The user's study file and all that it reads."""
+        sources = self.study(USER_STUDY).sources if self.request.study else ()
+        return [locate(source.path, self.whereabouts(USER_STUDY)) for source in sources]
+
     def wanted(self) -> list[str]:
         for name in self.request.products:
             if name not in self.products:

@@ -43,6 +43,17 @@ class Delivery:
         ours = self.ours()
         return bool(ours) and all(self._holds(name, digest) for name, digest in ours.items())
 
+    def refuse_to_hold(self, sources: Iterable[Path]) -> None:
+        """A file that a study reads must never be taken for a result, and withdrawn."""
+        folder, ours = self.folder.resolve(), self.ours()
+        for source in (path.resolve() for path in sources):
+            name = source.relative_to(folder).as_posix() if source.is_relative_to(folder) else ""
+            if name in ours or name.startswith("inputs/"):
+                raise InputError(
+                    f"The study reads {source}, which lies where this run puts its results. "
+                    "Choose another folder with --out."
+                )
+
     def withdraw(self, coming: Iterable[str] = ()) -> None:
         """Remove what we delivered, if no file of the user's is in the way of the next delivery."""
         ours = self.ours()

@@ -6,9 +6,10 @@ from typing import Any
 
 from dynborrow.audit import manifest
 from dynborrow.audit.files import discard, files_in, value_digest, write_json
-from dynborrow.audit.steps import Step, ancestry, digests, step_of
+from dynborrow.audit.steps import Step, ancestry, digests, forget_others, step_of
 from dynborrow.workflow.delivery import Delivery
 from dynborrow.workflow.errors import RunError
+from dynborrow.workflow.request import USER_STUDY
 
 
 def publish(
@@ -27,6 +28,8 @@ def publish(
     files = {f.relative_to(paths[0].parent).as_posix(): f for path in paths for f in files_in(path)}
     write_json(copy, manifest.build_manifest(product, files, steps))
     Delivery(product["product"], folder).deliver(files | {manifest.NAME: copy})
+    if product["product"] == USER_STUDY:
+        forget_others(Path("studies", USER_STUDY), steps)
 
 
 def _refuse_if_unsound(steps: Sequence[Step], settings: Mapping[str, str]) -> None:

@@ -20,6 +20,7 @@ from dynborrow.workflow.request import Request
 class Outcome:
     findings: list[Finding]
     notes: list[str]
+    unconfirmed: Sequence[str] = ()
 
 
 def rerun(folder: Path, data: Sequence[Path] = (), cores: int | None = None) -> Outcome:
@@ -64,20 +65,18 @@ def _compare(stored: Mapping[str, Any], folder: Path, fresh: Path) -> Outcome:
     unequal = [name for name in new if old.get(name, new[name]) != new[name]]
     beyond = compare.differences(unequal, folder, fresh)
     notes = [f"Recomputed {len(new)} files; {len(new.keys() & old) - len(unequal)} are identical."]
+    unconfirmed = []
     if contrasts := _contrasts(stored["software"], software()):
         notes.append(f"This installation is not the one that made them: {'; '.join(contrasts)}.")
         notes.append(f"Tolerances apply. {compare.TOLERANCES}")
-        if _is_sampled(recomputed) and (loose := sorted(beyond.keys() - {"tables/effect.csv"})):
-            notes.append(
-                "The fits are sampled, and draws differ between platforms, so only "
-                f"tables/effect.csv is confirmed. NOT confirmed: {', '.join(loose)}."
-            )
-            beyond = {name: beyond[name] for name in beyond.keys() - loose}
+        if _is_sampled(recomputed):
+            unconfirmed = sorted(beyond.keys() - {"tables/effect.csv"})
+            beyond = {name: beyond[name] for name in beyond.keys() - unconfirmed}
     else:
         notes.append("This is the platform and software that made them, so every byte must match.")
         beyond = dict.fromkeys(unequal, "its bytes are not those of the rerun") | beyond
     findings += [Finding(name, "differs", where) for name, where in beyond.items()]
-    return Outcome(sorted(findings), notes)
+    return Outcome(sorted(findings), notes, unconfirmed)
 
 
 def _contrasts(there: Mapping[str, Any], here: Mapping[str, Any]) -> list[str]:
@@ -86,9 +85,11 @@ def _contrasts(there: Mapping[str, Any], here: Mapping[str, Any]) -> list[str]:
     versions = [(key, there.get(key), here[key]) for key in ("platform", "c_library", "python")]
     versions += [(name, there["packages"].get(name), now) for name, now in here["packages"].items()]
     return contrasts + [
-        f"{name} {now}, not {then!r}" for name, then, now in versions if then != now
+        f"{name} {now}, not {then!s:.40}" for name, then, now in versions if then != now
     ]
 
 
 def _is_sampled(recomputed: Mapping[str, Any]) -> bool:
-    return any(step["seeds"] and step["rule"].startswith("fit") for step in recomputed["steps"])
+    """Whether a fit draws random numbers. Only a study has one table that holds its effects."""
+    fits = (step for step in recomputed["steps"] if step["rule"].startswith("fit"))
+    return any(step["seeds"] for step in fits) and "tables/effect.csv" in recomputed["files"]

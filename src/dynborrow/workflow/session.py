@@ -95,19 +95,20 @@ class Session:
             threading.Thread(target=self._follow_launcher, daemon=True).start()
         self._lock = locks.acquire(self.request.work / locks.SNAKEMAKE)
         discard(SCRATCH)
+        # The work folder may hold patients' rows.
+        (self.request.work / ".gitignore").write_text("*\n")
         for name in names:
+            self.catalogue.delivery(name).refuse_to_hold(self.catalogue.user_files())
             if not self.catalogue.delivery(name).is_intact():
                 discard(Path(self.catalogue.receipt(name)))
         if not self._workflow.output_settings.dryrun:
             versions = {"dynborrow": package_versions()["dynborrow"], "source": source_digest()}
             runlog.append(Path(self.request.out), "started", versions)
-            atexit.register(self._log_end, [name for name in names if name != INDEX])
+            atexit.register(self._log_end, Path.cwd(), [name for name in names if name != INDEX])
 
-    def _log_end(self, names: list[str]) -> None:
+    def _log_end(self, work: Path, names: list[str]) -> None:
         found = {name: self.catalogue.delivery(name).folder / manifest.NAME for name in names}
-        done = [
-            name for name in names if (self.request.work / self.catalogue.receipt(name)).exists()
-        ]
+        done = [name for name in names if (work / self.catalogue.receipt(name)).exists()]
         with suppress(OSError):
             runlog.append(
                 Path(self.request.out),

@@ -25,7 +25,7 @@ def verification(
         plan = manifest.read_manifest(folder).get("plan_digest")
         notes = [f"Locked plan: {plan!s:.64}"] if plan else []
         outcome = rerun(folder, data, cores) if recompute else Outcome([], [])
-        return Outcome(outcome.findings, notes + outcome.notes)
+        return replace(outcome, notes=notes + outcome.notes)
 
     if target.is_dir():
         parts = _parts(target)
@@ -63,6 +63,7 @@ def _joined(outcomes: dict[str, Outcome]) -> Outcome:
             f"Checked {name}/. {' '.join(outcome.notes)}".strip()
             for name, outcome in outcomes.items()
         ],
+        [f"{name}/{file}" for name, o in outcomes.items() for file in o.unconfirmed],
     )
 
 
