@@ -1,5 +1,6 @@
 """Studies that a course must stay true for. All but the bundled ones are synthetic."""
 
+import ast
 import io
 import re
 import tempfile
@@ -39,6 +40,7 @@ SYNTHETIC = {
             "title": "A long title " * 14,
             "outcome": "a long outcome " * 9,
             "paper": "letter",
+            "source": "A long source. " * 20,
             "success": "[{margin: -0.1}, {margin: 0.05, probability: 0.5}]",
         },
     ),
@@ -79,12 +81,15 @@ def said(found):
 
 
 def run_cells(sources):
-    """Runs code as a notebook does, in order and in one namespace. Returns what it printed."""
+    """Runs code as a notebook does, in order and in one namespace. Returns what it showed."""
     names = {}
     with redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The .* ESS is undefined")
         for source in sources:
-            exec(source, names)
+            cell = ast.parse(source)
+            last = ast.Interactive([cell.body.pop()])
+            exec(compile(cell, "cell", "exec"), names)
+            exec(compile(last, "cell", "single"), names)
     return names, printed.getvalue()
 
 

@@ -7,6 +7,7 @@ from teaching_cases import numbers_in, run_cells, words
 
 import dynborrow as db
 from dynborrow.document.text import Span, plain, runs
+from dynborrow.teach.code import data_code
 from dynborrow.teach.exercises import by_hand, on_the_study
 
 SEEDS = [0, 1, 2, 7, 2**32 - 1]
@@ -151,11 +152,14 @@ def robust_posterior(events, weight):
 @pytest.mark.parametrize("seed", SEEDS[:3])
 def test_the_solutions_on_the_study_are_right_and_their_code_gives_them(seed):
     first, second = on_the_study(seed, words("one-trial"))
+    data = data_code(words("one-trial").case)
     weight = first.values["patients"] / 40
     posterior = stats.beta(26 + 12 * weight, 56 + 28 * weight)
     expected = [weight, *100 * np.array([posterior.mean(), *posterior.interval(0.95)])]
     assert bold_numbers(first) == pytest.approx(expected, abs=0.051)
-    assert run_cells([first.code])[0]["result"].control.mean == pytest.approx(posterior.mean())
+    assert run_cells([data, first.code])[0]["result"].control.mean == pytest.approx(
+        posterior.mean()
+    )
 
     events = round(80 * second.values["result"])
     share, mean = robust_posterior(events, second.values["weight"])
@@ -164,7 +168,7 @@ def test_the_solutions_on_the_study_are_right_and_their_code_gives_them(seed):
     assert [printed[1], printed[4]] == pytest.approx(
         [100 * mean, 100 * (13 + events) / 122], abs=0.06
     )
-    assert run_cells([second.code])[0]["result"].control.mean == pytest.approx(mean, abs=1e-4)
+    assert run_cells([data, second.code])[0]["result"].control.mean == pytest.approx(mean, abs=1e-4)
 
 
 def test_each_seed_gives_its_own_numbers_and_always_the_same():

@@ -46,24 +46,29 @@ def data_cells(case: Case, *names: str) -> list[Paragraph | Listing]:
     endpoint = case.endpoint
     stated = f"Each {'arm' if endpoint.two_arms else 'trial'} is ({', '.join(endpoint.columns)})."
     synthetic = " The data are synthetic." * bool(case.study.settings["synthetic"])
+    source = case.study.settings["source"]
+    credit = f" Source: {source}" if source else ""
     return [
-        Paragraph(f"The data. {stated}{synthetic}"),
+        Paragraph(f"The data. {stated}{synthetic}{credit}"),
         Listing(f"{data_code(case, *names)}\nhistory"),
     ]
 
 
 def design_cell(planning: Planning) -> Listing:
-    """Defines `trial(method, n_control)`, `null`, `alternative` and `truths`."""
+    """Defines `trial(method, n_control)`, `null`, `alternative`, `centre` and `truths`."""
     design, criterion = planning.design, planning.criterion
     extras = [f"n_treatment={literal(design.n_treatment)}"] * design.endpoint.two_arms
     extras += [f"{k}={literal(v)}" for k in ("sd", "exposure") if (v := getattr(design, k))]
     extras += ["success=rule", f"effect={design.measure.name!r}"]
     shown = planning.truths[[0, planning.start, -1]]
-    truths = f"[{literals(shown)}]" if design.endpoint.two_arms else "None"
+    truths = f"{literal(planning.anchor)}, [{literals(shown)}]  # true control values"
+    if not design.endpoint.two_arms:
+        truths = "None, None  # an estimate has no control arm"
+    limits = literals([design.null, criterion.probability])
     return cell(f"""
-        rule = Success({criterion.better!r}, {literal(design.null)}, {literal(criterion.probability)})
+        rule = Success({criterion.better!r}, {limits})
         null, alternative = {literals([design.null, planning.alternative])}  # true effects
-        truths = {truths}  # true control values{", of which an estimate has none" * (not design.endpoint.two_arms)}
+        centre, truths = {truths}
 
 
         def trial(method, n_control={literal(design.n_control)}):

@@ -69,9 +69,14 @@ class Course:
         )
         return [Facts(pairs), Paragraph(scope)]
 
+    def _study_of(self, name: str) -> Study:
+        examples = list(dict.fromkeys(LESSONS.values()))
+        return self.studies[examples.index(LESSONS[name]) if len(self.studies) > 1 else 0]
+
     def page(self, name: str) -> Document:
         names, lesson = list(self.lessons), self.lessons[name]
         position = names.index(name)
+        source = self._study_of(name).settings["source"]
         navigation = [link("The course", "../index.html")]
         for step, pattern in ((-1, "← {}"), (1, "{} →")):
             if 0 <= position + step < len(names):
@@ -100,7 +105,7 @@ class Course:
             subtitle=f"Lesson {position + 1} of {len(names)}, about {lesson.minutes} minutes",
             answer=[lesson.idea],
             opening=lesson.opening(),
-            references=lesson.references,
+            references=[*lesson.references, *[f"Data: {source}"] * bool(source)],
             navigation=navigation,
         )
 
@@ -115,7 +120,11 @@ class Course:
         }
         return replace(
             self._document(TITLE, chapters),
-            answer=[_SUMMARY],
+            answer=[
+                _SUMMARY,
+                "The figure under “What if?” shows three stills of one that you can move on the "
+                "lesson's web page.",
+            ],
             opening=[Section("The data", self._credits())],
             references=sorted(cited),
         )
@@ -143,9 +152,10 @@ class Course:
             for name, lesson in self.lessons.items()
         ]
         timing = (
-            f"The lessons take {counted(minutes, 'minute')}, which leaves time in half a day for a "
-            "break and some exercises. They assume that you know what a likelihood, a prior and a "
-            "posterior are. Each page works offline, and has a figure that you can move."
+            f"Allow about {counted(minutes, 'minute')} for the lessons, which leaves time in half "
+            "a day for a break and some exercises. They assume that you know what a likelihood, "
+            "a prior and a posterior are. Each page works offline, and has a figure that you can "
+            "move."
         )
         opening = [
             Section("The lessons", [Paragraph(timing), Items(lessons, numbered=True)]),

@@ -45,12 +45,8 @@ class Lesson:
         return [wrong, Paragraph(self.correction)]
 
     def sections(self, on_screen: bool) -> list[Section]:
-        lead = (
-            "Things to try:"
-            if on_screen
-            else "On this lesson's web page you can move the figure. Try this:"
-        )
-        trying: list[Block] = [self.explorer, Paragraph(lead), Items(self.tasks, numbered=True)]
+        tasks: list[Block] = [Paragraph("Things to try:"), Items(self.tasks, numbered=True)]
+        trying = [self.explorer, *tasks * on_screen]
         return [
             Section("The idea", self.explanation),
             Section("A worked example", self.example),

@@ -163,8 +163,8 @@ class Planning:
         claimed = claim(self.criterion, self.design.measure, words.effect)
         return (
             f"We plan {self.trial(words)}. It claims success if the probability that {claimed} "
-            f"exceeds {significant(self.criterion.probability, 6)}, which aims at a one-sided type I "
-            f"error of {self.nominal}. We want it to detect {self.target(words)}."
+            f"exceeds {significant(self.criterion.probability, 6)}, which aims at a one-sided "
+            f"type I error of {self.nominal}. We want it to detect {self.target(words)}."
         )
 
     @property

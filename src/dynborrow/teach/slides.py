@@ -23,7 +23,7 @@ def slides(lesson: Lesson) -> list[Section]:
         *titled[: len(lists)],
         Section("The example", [_bullets(block.text for block in setting)]),
         *titled[len(lists) :],
-        Section("What the example shows", [_bullets(lesson.findings)]),
+        Section("What the example shows", [Items(lesson.findings)]),
         Section("What if?", lesson.explorer.fallback[:1]),
         Section("The usual misunderstanding", [lesson.warning()[0], _bullets([lesson.correction])]),
     ]

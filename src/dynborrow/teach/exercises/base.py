@@ -22,6 +22,7 @@ class Exercise:
     setting: str
     #: Each part's question and its solution, as templates for `prose`.
     parts: Sequence[tuple[str, str]]
+    #: Python that solves it, and that follows on from the first cell of a notebook.
     code: str = ""
     #: Words for the templates, and numbers that are already in their units.
     words: Mapping[str, Text] | None = None

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynborrow.document.numbers import probability
 from dynborrow.methods import Pooled, Power, RobustMAP
-from dynborrow.teach.code import arm_code, data_code, literal
+from dynborrow.teach.code import arm_code, literal
 from dynborrow.teach.exercises.base import Exercise
 from dynborrow.teach.rounding import to_digits
 from dynborrow.teach.wording import Wording, narrowing, width
@@ -32,7 +32,7 @@ def borrowed_patients(random: Random, words: Wording) -> Exercise:
                 "The mean is **{estimate}**. The interval is {narrower} the one without borrowing.",
             ),
         ],
-        f"{data_code(case, 'Power', 'analyse')}\n"
+        "from dynborrow import Power, analyse\n\n"
         f"prior = Power(patients={literal(patients)}).prior(history, initial)\n"
         "result = analyse(prior, control)\nprint(result.control)",
         {
@@ -65,7 +65,7 @@ def another_result(random: Random, words: Wording) -> Exercise:
             ),
             ("What would pooling have given?", "A mean of **{merged}**."),
         ],
-        f"{data_code(case, 'Pooled', 'RobustMAP', 'analyse')}\n"
+        "from dynborrow import Pooled, RobustMAP, analyse\n\n"
         f"control = {arm_code(control)}\n"
         f"result = analyse(RobustMAP(weight={weight}).prior(history, initial), control)\n"
         'print(result.borrowing["mixture_weight[informative]"].mean, result.control)\n'

@@ -57,9 +57,10 @@ def type_one_error(random: Random) -> Exercise:
     return Exercise(
         "The type I error under drift",
         given | errors | {"share": share, "bar": bar, "spread": spread, "bias": share * drift},
-        "A trial has {n} patients in each arm, and the SD is known to be {sd}. A power prior borrows "
-        "{borrowed} controls, and the initial priors are flat. The trial succeeds if the posterior "
-        "probability that the treated mean is higher exceeds 0.975. In truth the treatment does nothing.",
+        "A trial has {n} patients in each arm, and the SD is known to be {sd}. A power prior "
+        "borrows {borrowed} controls, and the initial priors are flat. The trial succeeds if the "
+        "posterior probability that the treated mean is higher exceeds 0.975. In truth the "
+        "treatment does nothing.",
         [
             (
                 "How large must the estimated difference be for the trial to succeed?",
@@ -69,12 +70,15 @@ def type_one_error(random: Random) -> Exercise:
                 "The true control mean equals the historical estimate. Find the type I error.",
                 "The history has a share of {borrowed}/({n} + {borrowed}) = {share}, and does not "
                 "vary from trial to trial. So the estimated difference has mean 0 and SD {sd} × "
-                "√((1 + (1 − {share})²)/{n}) = {spread}. The error is Φ(−{bar}/{spread}) = **{calm}**.",
+                "√((1 + (1 − {share})²)/{n}) = {spread}. The error is Φ(−{bar}/{spread}) = "
+                "**{calm}**.",
             ),
             (
-                "Now the true control mean is {drift} above the historical estimate. Find it again.",
+                "Now the true control mean is {drift} above the historical estimate. Find it "
+                "again.",
                 "The control estimate is dragged down by {share} × {drift} = {bias}, and the "
-                "difference goes up by as much. The error is Φ(({bias} − {bar})/{spread}) = **{error}**.",
+                "difference goes up by as much. The error is Φ(({bias} − {bar})/{spread}) = "
+                "**{error}**.",
             ),
         ],
     )
@@ -91,23 +95,24 @@ def hybrid(random: Random) -> Exercise:
     return Exercise(
         "Sizing a hybrid trial",
         given | found | {"share": borrowed / n, "drift": effect / 5 * n / borrowed},
-        "A trial is to detect a difference of {effect} with 80% power, at a one-sided level of 2.5%. "
-        "The SD is known to be {sd}. An earlier trial had {n0} controls.",
+        "A trial is to detect a difference of {effect} with 80% power, at a one-sided level of "
+        "2.5%. The SD is known to be {sd}. An earlier trial had {n0} controls.",
         [
             (
                 "How many patients does a conventional trial need in each arm?",
                 "2 × ({sd} × ({z} + {z_power})/{effect})² = {exact}, which rounds up to **{n}**.",
             ),
             (
-                "You decide to borrow {borrowed} controls. Which weight is that? How many randomised "
-                "controls then give the same posterior variance?",
-                "The weight is {borrowed}/{n0} = **{weight}**. Borrowed and randomised controls add "
-                "up, so you need {n} − {borrowed} = **{controls}**.",
+                "You decide to borrow {borrowed} controls. Which weight is that? How many "
+                "randomised controls then give the same posterior variance?",
+                "The weight is {borrowed}/{n0} = **{weight}**. Borrowed and randomised controls "
+                "add up, so you need {n} − {borrowed} = **{controls}**.",
             ),
             (
                 "How much drift would bias the estimate by a fifth of the difference to detect?",
-                "The history's share is {borrowed}/{n} = {share}. So the drift is ({effect}/5)/{share} "
-                "= **{drift}**. Ask the clinicians whether that much could have happened.",
+                "The history's share is {borrowed}/{n} = {share}. So the drift is "
+                "({effect}/5)/{share} = **{drift}**. Ask the clinicians whether that much could "
+                "have happened.",
             ),
         ],
     )

@@ -17,16 +17,16 @@ def pooling(random: Random) -> Exercise:
     return Exercise(
         "When pooling pays",
         given | found | {"limit": sd * math.sqrt(1 / n + 1 / n0)},
-        "A new trial will measure blood pressure in {n} controls. An earlier trial had {n0}. The SD "
-        "between patients is {sd} mmHg.",
+        "A new trial will measure blood pressure in {n} controls. An earlier trial had {n0}. The "
+        "SD between patients is {sd} mmHg.",
         [
             (
                 "Find the standard error of the control mean, without and with pooling.",
                 "Without: {sd}/√{n} = **{alone}**. With: {sd}/√({n} + {n0}) = **{pooled}**.",
             ),
             (
-                "The true mean has drifted by {drift} mmHg. Find the bias and the root mean squared "
-                "error (RMSE) of the pooled mean. Does pooling pay?",
+                "The true mean has drifted by {drift} mmHg. Find the bias and the root mean "
+                "squared error (RMSE) of the pooled mean. Does pooling pay?",
                 "The history makes up {n0}/({n} + {n0}) = {share} of the pooled mean, so the bias "
                 "has size {share} × {drift} = **{bias}**. The RMSE is √({bias}² + {pooled}²) = "
                 "**{rmse}**, against {alone} without pooling. So pooling {verdict}.",
@@ -61,15 +61,15 @@ def power_prior(random: Random) -> Exercise:
         [
             (
                 "Write down the power prior. How many patients does it borrow?",
-                "Add the weighted responses and non-responses to the initial prior: 1 + {weight} × "
-                "{y0} and 1 + {weight} × ({n0} − {y0}). The prior is **Beta({a}, {b})**. It borrows "
-                "{weight} × {n0} = **{borrowed}** patients.",
+                "Add the weighted responses and non-responses to the initial prior: 1 + {weight} "
+                "× {y0} and 1 + {weight} × ({n0} − {y0}). The prior is **Beta({a}, {b})**. It "
+                "borrows {weight} × {n0} = **{borrowed}** patients.",
             ),
             (
                 "Find the posterior mean of the response rate, with and without borrowing.",
-                "Add the new responses and non-responses in full, to get Beta({a1}, {b1}). Its mean "
-                "is {a1}/({a1} + {b1}) = **{mean}**. Without borrowing it is (1 + {y})/(2 + {n}) = "
-                "**{alone}**.",
+                "Add the new responses and non-responses in full, to get Beta({a1}, {b1}). Its "
+                "mean is {a1}/({a1} + {b1}) = **{mean}**. Without borrowing it is (1 + {y})/(2 + "
+                "{n}) = **{alone}**.",
             ),
             (
                 "Which weight would give the history as much say as the new controls?",
@@ -101,7 +101,8 @@ def two_weights(random: Random) -> Exercise:
             (
                 "The two means turn out equal. How probable is a weight of 1 now?",
                 "At zero, a normal density is proportional to one over its SD. So the odds are "
-                "{wide}/{narrow} = {edge}, and the probability is **{best}**. No result can do more.",
+                "{wide}/{narrow} = {edge}, and the probability is **{best}**. No result can do "
+                "more.",
             ),
             (
                 "Suppose instead that they differ by {gap}. How probable is it then?",
@@ -121,15 +122,15 @@ def prediction(random: Random) -> Exercise:
     return Exercise(
         "Predicting one more trial",
         given | found | {"most": sd**2 / tau**2},
-        r"There are {trials} earlier trials, each with {n0} controls. The SD between patients is "
-        r"{sd}, and that between the trials' true means is known to be $\tau$ = {tau}. The prior for "
-        r"$\mu$ is flat.",
+        "There are {trials} earlier trials, each with {n0} controls. The SD between patients is "
+        r"{sd}, and that between the trials' true means is known to be $\tau$ = {tau}. The prior "
+        r"for $\mu$ is flat.",
         [
             (
                 "Find the variance of the MAP prior.",
                 r"Each trial's mean varies about $\mu$ with variance {sd}²/{n0} + {tau}². The "
-                r"average of {trials} has that variance over {trials}, or {of_mean}. A new trial adds "
-                r"{tau}², which makes **{variance}**.",
+                "average of {trials} has that variance over {trials}, or {of_mean}. A new trial "
+                "adds {tau}², which makes **{variance}**.",
             ),
             (
                 "How many new controls would give a mean with that variance?",
@@ -137,7 +138,8 @@ def prediction(random: Random) -> Exercise:
             ),
             (
                 "What is the most that any number of earlier trials could be worth?",
-                r"Then $\mu$ is known, and only $\tau$ remains: {sd}²/{tau}² = **{most}** patients.",
+                r"Then $\mu$ is known, and only $\tau$ remains: {sd}²/{tau}² = **{most}** "
+                "patients.",
             ),
         ],
     )
@@ -162,12 +164,14 @@ def mixture(random: Random) -> Exercise:
         "A robust prior meets a surprise",
         given | found | means,
         "The prior for a control mean is N({centre}, {sd0}²). It is made robust by a component "
-        "N({centre}, {vague}²) of weight {weight}. The new mean is {seen}, with a standard error of {se}.",
+        "N({centre}, {vague}²) of weight {weight}. The new mean is {seen}, with a standard error "
+        "of {se}.",
         [
             (
                 "What density did each component give to this result?",
-                "Each predicts a normal result about {centre}, with SD √({sd0}² + {se}²) = {narrow} "
-                "or √({vague}² + {se}²) = {wide}. The densities at {seen} are **{m1}** and **{m2}**.",
+                "Each predicts a normal result about {centre}, with SD √({sd0}² + {se}²) = "
+                "{narrow} or √({vague}² + {se}²) = {wide}. The densities at {seen} are **{m1}** "
+                "and **{m2}**.",
             ),
             (
                 "Find the posterior weight of the vague component.",
@@ -176,9 +180,9 @@ def mixture(random: Random) -> Exercise:
             (
                 "Find the posterior mean. What would it be without the vague component?",
                 "Each component moves from {centre} towards {seen} by its share of the predictive "
-                "variance, {sd0}²/{narrow}² or {vague}²/{wide}². That gives {mean1} and {mean2}. The "
-                "posterior mean is (1 − {after}) × {mean1} + {after} × {mean2} = **{mean}**. Without "
-                "the vague component it would be **{mean1}**.",
+                "variance, {sd0}²/{narrow}² or {vague}²/{wide}². That gives {mean1} and {mean2}. "
+                "The posterior mean is (1 − {after}) × {mean1} + {after} × {mean2} = **{mean}**. "
+                "Without the vague component it would be **{mean1}**.",
             ),
         ],
     )

@@ -1,7 +1,9 @@
 """The sheet for the class, and the solutions, which are a document of their own."""
 
-from dynborrow.document.model import Block, Document, Items, Listing, Paragraph, Section
-from dynborrow.document.text import link, sentences, strong
+from string import ascii_lowercase
+
+from dynborrow.document.model import Block, Document, Listing, Note, Paragraph, Section
+from dynborrow.document.text import link, sentences
 from dynborrow.teach.exercises import by_hand, on_the_study
 from dynborrow.teach.exercises.base import Exercise
 from dynborrow.teach.wording import Wording
@@ -11,14 +13,16 @@ def sheet(seed: int, words: Wording, solved: bool) -> Document:
     paper, computer = by_hand(seed), on_the_study(seed, words)
     opening: list[Block] = [
         Paragraph(
-            f"Exercises 1 to {len(paper)} belong to the lessons of the same numbers, and need only a "
-            "calculator. Their trials are synthetic. Φ is the standard normal distribution function."
+            f"Exercises 1 to {len(paper)} belong to the lessons of the same numbers, and need "
+            "only a calculator. Their trials are synthetic. Φ is the standard normal "
+            "distribution function."
             + " Each step is worked with all its digits, so your last digit may differ."
             * solved
         ),
         Paragraph(
             sentences(
-                f"The last {len(computer)} need a computer. The first notebook has their data.",
+                f"The last {len(computer)} need a computer. Start from the first cell of the "
+                "first notebook, which defines their data.",
                 words.introduction().text,
             )
         ),
@@ -35,13 +39,10 @@ def sheet(seed: int, words: Wording, solved: bool) -> Document:
 
 
 def _section(exercise: Exercise, solved: bool) -> Section:
-    parts = [
-        sentences(exercise.text(question), strong("Solution."), exercise.text(solution))
-        if solved
-        else exercise.text(question)
-        for question, solution in exercise.parts
-    ]
-    blocks: list[Block] = [Paragraph(exercise.text(exercise.setting)), Items(parts, numbered=True)]
+    blocks: list[Block] = [Paragraph(exercise.text(exercise.setting))]
+    for letter, (question, solution) in zip(ascii_lowercase, exercise.parts, strict=False):
+        blocks.append(Paragraph(sentences(f"({letter})", exercise.text(question))))
+        blocks += [Note(exercise.text(solution), "Solution")] * solved
     return Section(
         exercise.title, blocks + [Listing(exercise.code)] * bool(solved and exercise.code)
     )

@@ -15,7 +15,9 @@ _QUESTIONS = (
 
 def explainer(words: Wording) -> Document:
     story, study = Story(words), words.case.study
-    synthetic = " (synthetic data)" * study.settings["synthetic"]
+    synthetic = " (synthetic data)" * (
+        study.settings["synthetic"] and "synthetic" not in shortened(study.title).lower()
+    )
     return Document(
         shortened(study.title),
         subtitle=f"How earlier trials are used: a guide for the clinical team{synthetic}",

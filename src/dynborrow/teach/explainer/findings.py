@@ -51,8 +51,8 @@ def verdict(story: Story) -> str:
     if met == story.result.unborrowed().succeeds(story.case.rule):
         return f"With or without the earlier data, {found}."
     return (
-        f"With the earlier data, {found}. Without them it {'would not' if met else 'would'}, so the "
-        "conclusion rests on them."
+        f"With the earlier data, {found}. Without them it {'would not' if met else 'would'}, so "
+        "the conclusion rests on them."
     )
 
 
@@ -69,16 +69,16 @@ def purpose(story: Story) -> Paragraph:
         )
     else:
         reason = (
-            "A control group shows how patients fare without the new treatment. Earlier trials had "
-            "such groups too. If we let them stand in for some of ours, we can get a sharper answer, "
-            "or manage with fewer patients."
+            "A control group shows how patients fare without the new treatment. Earlier trials "
+            "had such groups too. If we let them stand in for some of ours, we can get a sharper "
+            "answer, or manage with fewer patients."
         )
     treated = " We borrow from their treated patients too." * bool(
         story.case.study.historical("treatment")
     )
     return Paragraph(
-        f"{reason} This is called borrowing.{treated} It is sound only as far as the earlier patients "
-        "resemble ours."
+        f"{reason} This is called borrowing.{treated} It is sound only as far as the earlier "
+        "patients resemble ours."
     )
 
 
@@ -96,12 +96,16 @@ def history(words: Wording) -> list[Block]:
         ),
         f"In our trial it is {words.value(case.observed)}." * (not case.supposed),
         "(On this scale, 0 means no effect.)" * (not case.endpoint.two_arms),
+        f"The earlier figure stands for a ratio of {significant(np.exp(min(case.centre, 700)), 2)}."
+        * (case.measure.ratio and not case.endpoint.two_arms),
         f"We left out {counted(len(excluded), 'other trial')}." * bool(excluded),
     )
     caption = (
-        "Each dot is a trial's result. Its bar shows the true values that could well lie behind it. "
-        "The dashed line marks the earlier data as a whole."
+        "Each dot is a trial's result. Its bar shows the true values that could well lie behind "
+        "it. The dashed line marks the earlier data as a whole."
     )
+    if source := case.study.settings["source"]:
+        caption += f" Source: {shortened(source, 200)}"
     return [
         Paragraph(text),
         Figure("earlier", caption, pictures.forest(words, rows, "Result (95% range)")),
@@ -116,7 +120,8 @@ def difference(story: Story) -> list[Block]:
     method = f"{lead} the method that statisticians call “{story.method.title}”."
     if result is None:
         expected = words.say(
-            "From the earlier data alone, it expects a true {parameter} of {span}, with 95% probability.",
+            "From the earlier data alone, it expects a true {parameter} of {span}, with 95% "
+            "probability.",
             span=words.interval(story.prior.distribution),
         )
         revised = "Our own results will then revise that." * (not story.single_arm)
@@ -152,26 +157,28 @@ def _effects(words: Wording, fits: list[Analysis]) -> list[str]:
     plain = words.case.endpoint.two_arms and not measure.name.startswith("log")
     meaning = f" (treated {how} control)" * plain
     found = [
-        f"It puts the {quantity.noun}{meaning} at {first}, where {number(measure.null, 0)} would mean no effect."
+        f"It puts the {quantity.noun}{meaning} at {first}, where {number(measure.null, 0)} would "
+        "mean no effect."
     ]
     if alone:
         found.append(f"Our trial alone gives {alone[0]}.")
     if alone and np.isfinite(ends).all():
         found.append(
-            f"With the earlier data, the range of doubt is {narrowing(*np.ptp(ends, axis=1))} without."
+            f"With the earlier data, the range of doubt is {narrowing(*np.ptp(ends, axis=1))} "
+            "without."
         )
     return found
 
 
 def _effect_figure(words: Wording, fits: dict[str, Analysis]) -> Figure:
     measure, factor = words.case.measure, words.effect.factor
-    rows, ends = [], []
+    rows = []
+    ends = [end for fit in fits.values() for end in fit.effect.interval()]
     for (label, fit), style in zip(fits.items(), (POSTERIOR, pictures.SET_ASIDE), strict=False):
         centre, lower, upper = words.effect.scaled(
             [words.effect_centre(fit.effect), *fit.effect.interval()]
         )
         rows.append(Estimate(label, centre, lower, upper, style, words.effect_cell(fit.effect)))
-        ends += fit.effect.interval()
     axis = Axis(words.effect.label)
     if measure.ratio:
         least, most = _RATIOS

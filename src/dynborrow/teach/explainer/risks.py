@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynborrow.design.trial import LARGEST_ARM
+from dynborrow.design.trial import LARGEST_ARM, Design
 from dynborrow.document.model import Block, Figure, Paragraph
-from dynborrow.document.numbers import number
+from dynborrow.document.numbers import number, significant
 from dynborrow.document.plots import Axis, Curve, Panel, Panels, Rule
 from dynborrow.methods import Pooled
 from dynborrow.numerics import Array
@@ -19,7 +19,7 @@ from dynborrow.teach.planning import Planning
 from dynborrow.teach.updating import POSTERIOR, PRIOR, Updates, result_axis
 from dynborrow.teach.wording import Wording
 
-_HEIGHT = 2.9
+_HEIGHT = 3.3
 
 
 def conflict(story: Story) -> list[Block]:
@@ -36,8 +36,9 @@ def conflict(story: Story) -> list[Block]:
     updates = Updates(words, [story.prior, case.prior(Pooled())])
     own, merged = np.abs(updates.pull[:, case.furthest])
     text = words.paragraph(
-        "{danger} Suppose that our trial gave a {parameter} of {far}, far from the earlier data. Our "
-        "method would move that figure by {own}. Simply merging all the trials would move it by {merged}.",
+        "{danger} Suppose that our trial gave a {parameter} of {far}, far from the earlier data. "
+        "Our method would move that figure by {own}. Simply merging all the trials would move it "
+        "by {merged}.",
         danger=danger,
         far=words.value(case.results.estimates[case.furthest]),
         own=words.gap(own),
@@ -69,6 +70,13 @@ def _in_a_thousand(chance: float) -> str:
     return "fewer than 1" if chance < 0.0005 else f"about {number(1000 * chance, 0)}"
 
 
+def _precision(story: Story, design: Design) -> str:
+    error = design.standard_error(story.case.centre)
+    if story.case.supposed or story.case.planned_size:
+        return f"a trial with a standard error of {significant(error)}"
+    return "a trial as precise as ours"
+
+
 def false_alarms(story: Story) -> list[Block]:
     words, planning = story.words, Planning(story.case, largest=LARGEST_ARM)
     design = replace(
@@ -77,11 +85,12 @@ def false_alarms(story: Story) -> list[Block]:
         treatment_prior=treatment_prior(story.case.study, story.method),
     )
     errors = planning.errors(design, planning.truths)
+    trial = planning.trial(words, design) if design.endpoint.two_arms else _precision(story, design)
     start = (
-        "Any trial can seem to show a benefit that is not there. Imagine 1,000 trials of a treatment "
-        f"that lacks the benefit. We accept such a false alarm in {_in_a_thousand(planning.alpha)} of "
-        f"them. For {planning.trial(words, design)}, borrowing makes it "
-        f"{_in_a_thousand(errors[planning.start])}"
+        "Any trial can seem to show a benefit that is not there. Imagine 1,000 trials of a "
+        "treatment that lacks the benefit. We accept such a false alarm in "
+        f"{_in_a_thousand(planning.alpha)} of them. For {trial}, "
+        f"borrowing makes it {_in_a_thousand(errors[planning.start])}"
     )
     if story.case.rule != design.criteria:
         claimed = claim(planning.criterion, design.measure, words.effect)
@@ -89,12 +98,14 @@ def false_alarms(story: Story) -> list[Block]:
     if not design.endpoint.two_arms:
         return [
             Paragraph(
-                f"{start}. Whether that is acceptable depends on how far the earlier results carry over."
+                f"{start}. Whether that is acceptable depends on how far the earlier results "
+                "carry over."
             )
         ]
     text = (
-        f"{start}, if the earlier {words.parameter.noun} still holds. If it may now be anywhere from "
-        f"{words.span(*planning.truths[[0, -1]])}, the number is at worst {_in_a_thousand(errors.max())}."
+        f"{start}, if the earlier {words.parameter.noun} still holds. If it may now be anywhere "
+        f"from {words.span(*planning.truths[[0, -1]])}, the number is at worst "
+        f"{_in_a_thousand(errors.max())}."
     )
     return [Paragraph(text), _alarms(words, planning, errors)]
 

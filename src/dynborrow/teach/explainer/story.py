@@ -15,8 +15,8 @@ from dynborrow.teach.wording import Wording
 _LONGEST_NAME = 70
 
 
-def shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 @dataclass(frozen=True, eq=False)

@@ -109,11 +109,11 @@ def lesson(words: Wording) -> Lesson:
 def _explanation(words: Wording) -> list[Block]:
     return [
         words.paragraph(
-            r"The power prior assumes that all trials share one true {parameter}, and then "
-            r"discounts the history. The *meta-analytic predictive* (MAP) prior drops that "
-            r"assumption. Each trial $k$ has a true {link} of its own, $\eta_k$. These scatter about "
-            r"a mean $\mu$ with standard deviation $\tau$, the *heterogeneity*. The new trial is one "
-            r"more draw:"
+            "The power prior assumes that all trials share one true {parameter}, and then "
+            "discounts the history. The *meta-analytic predictive* (MAP) prior drops that "
+            r"assumption. Each trial $k$ has a true {link} of its own, $\eta_k$. These scatter "
+            r"about a mean $\mu$ with standard deviation $\tau$, the *heterogeneity*. The new "
+            "trial is one more draw:"
         ),
         Formula(
             r"\eta_k \sim \operatorname{N}(\mu, \tau^2), \quad "
@@ -220,8 +220,8 @@ def _findings(words: Wording, prior: Prior) -> list[Text]:
     hopeful, _, wary = map(worth, _other_priors(case).values())
     if trials == 1:
         learnt = (
-            r"One trial cannot show how trials differ. So the median of $\tau$, {median}, is all but "
-            r"entirely the work of its prior."
+            r"One trial cannot show how trials differ. So the median of $\tau$, {median}, is all "
+            "but entirely the work of its prior."
         )
     else:
         learnt = r"The history puts $\tau$ at {median}, with a 95% interval of {lower} to {upper}."
@@ -231,8 +231,8 @@ def _findings(words: Wording, prior: Prior) -> list[Text]:
     )
     return [
         words.say(
-            "The MAP prior has a 95% interval of {interval}, which is {ratio} times as wide as that "
-            "of the pooled history. The history has {available}, and the prior is {worth}.",
+            "The MAP prior has a 95% interval of {interval}, which is {ratio} times as wide as "
+            "that of the pooled history. The history has {available}, and the prior is {worth}.",
             interval=words.interval(prior.distribution),
             ratio=significant(ratio, 2),
             available=words.patients(case.history.patients.sum()),
@@ -240,8 +240,8 @@ def _findings(words: Wording, prior: Prior) -> list[Text]:
         ),
         sentences(
             prose(learnt, median=significant(tau.median, 2), **ends),
-            f"If we halve the scale of the prior for τ, the MAP prior is {hopeful}. If we double it, "
-            f"the MAP prior is {wary}. Always show such a comparison.",
+            f"If we halve the scale of the prior for τ, the MAP prior is {hopeful}. If we double "
+            f"it, the MAP prior is {wary}. Always show such a comparison.",
         ),
     ]
 

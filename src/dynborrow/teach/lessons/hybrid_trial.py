@@ -11,7 +11,7 @@ from dynborrow.document.text import Text, prose, sentences
 from dynborrow.methods import RobustMAP
 from dynborrow.methods.references import LU, SCHMIDLI
 from dynborrow.numerics import Array
-from dynborrow.teach.code import cell, data_cells, design_cell, literal, literals
+from dynborrow.teach.code import cell, data_cells, design_cell, literals
 from dynborrow.teach.error_rates import UNBORROWED, Rates, rate_charts, truth_slider
 from dynborrow.teach.explorer import CURSOR, Explorer, Slider, readout
 from dynborrow.teach.explorer_page import embedded
@@ -90,24 +90,21 @@ def lesson(words: Wording) -> Lesson:
         findings=findings,
         explorer=embedded(_explorer(words, options)),
         tasks=(
-            "Make the trial smaller, step by step. What happens to the worst type I error?",
+            "Make the trial smaller, step by step. What happens to the type I error?",
             "Choose the design that you would defend to a regulator. Then move the true value to "
             "where that design looks worst, and defend it again.",
         ),
-        misunderstanding="The prior is worth so many patients, so we can simply enrol that many fewer.",
-        correction="That is a first guess, and it holds only on average, if the prior is right. The "
-        "patients that you drop are also the ones who would have shown that it is wrong. With fewer "
-        "of them a conflict is harder to see, and when it is seen, the prior lets go and leaves a "
-        "trial that is too small. Compute the error rates of the design itself. Consider an interim "
-        "look, at which more controls are enrolled if the history is not borne out.",
+        misunderstanding="We can simply enrol as many fewer patients as the prior is worth.",
+        correction="That is a first guess. It holds only on average, if the prior is right. The "
+        "patients that you drop are also the ones who would have shown that it is wrong. With "
+        "fewer of them a conflict is harder to see, and when it is seen, the prior lets go and "
+        "leaves a trial that is too small. Compute the error rates of the design itself. Consider "
+        "an interim look, at which more controls are enrolled if the history is not borne out.",
         cells=(
             *data_cells(case, "Current", "Design", "RobustMAP", "Success", "success_probability"),
             Paragraph("The conventional trial, and its power."),
             design_cell(planning),
-            cell(f"""
-                centre = {literal(case.centre) if case.endpoint.two_arms else None}
-                print(success_probability(trial(Current()), centre, alternative))
-            """),
+            cell("print(success_probability(trial(Current()), centre, alternative))"),
             Paragraph("Smaller trials that borrow: their power, and their type I errors."),
             cell(f"""
                 for size in ({literals(options.sizes[::-2][::-1])},):
@@ -127,10 +124,10 @@ def _explanation(words: Wording) -> list[Block]:
     return [
         Paragraph(
             prose(
-                "A *hybrid* trial still randomises, but sends fewer patients to control, and makes up "
-                "the difference from the history. It is smaller than a conventional trial, and more of "
-                "its patients get the new treatment. Unlike a single-arm trial, it can notice when "
-                "the history has gone stale.{contrast}",
+                "A *hybrid* trial still randomises, but sends fewer patients to control, and "
+                "makes up the difference from the history. It is smaller than a conventional "
+                "trial, and more of its patients get the new treatment. Unlike a single-arm "
+                "trial, it can notice when the history has gone stale.{contrast}",
                 contrast=contrast * (not words.case.endpoint.two_arms),
             )
         ),
@@ -175,7 +172,7 @@ def _figure(words: Wording, options: _Options) -> Figure:
     return Figure(
         "sizes",
         sentences("What a smaller trial keeps, and what it risks.", _conditions(words, options)),
-        Panels(panels, Axis(_size_label(words)), height=4.6),
+        Panels(panels, Axis(_size_label(words)), height=4),
     )
 
 
@@ -232,11 +229,17 @@ def _findings(words: Wording, options: _Options) -> list[Text]:
         )
     where = words.value(options.planning.truths[options.hybrid.worst_truth(chosen)])
     risk = (
-        f"Over the range of drift, its type I error is at worst {chance(worst)}, at a true value of {where}."
+        f"Over the range of drift, its type I error is at worst {chance(worst)}, at a true value "
+        f"of {where}."
         if drifts
         else f"Its type I error is {chance(worst)}."
     )
-    price = "Whether that price is fair is a question for clinicians and regulators too."
+    price = (
+        "Unless such drift can be ruled out, that sends us back to keep more controls or borrow "
+        "less."
+        if drifts and worst > 2 * max(usual, options.planning.alpha)
+        else "Whether that price is fair is a question for clinicians and regulators too."
+    )
     return [
         saving,
         sentences(
@@ -265,7 +268,8 @@ def _explorer(words: Wording, options: _Options) -> Explorer:
             readout("saved", words.label("{Patients} saved"), words.count, saved),
             readout("power-alone", f"{power} at this size without borrowing", chance, alone.powers),
         ],
-        "A hybrid trial with the robust MAP prior, beside a trial of the same size that borrows nothing.",
+        "A hybrid trial with the robust MAP prior, beside a trial of the same size that borrows "
+        "nothing.",
         {
             f"Size {texts[row]}": (row, options.planning.start)
             for row in (0, sizes.size // 2, sizes.size - 1)

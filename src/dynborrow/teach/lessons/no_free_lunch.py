@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynborrow.design import Design, calibrate
-from dynborrow.document.model import Block, Column, Figure, Paragraph, Table
+from dynborrow.document.model import Block, Column, Figure, Listing, Paragraph, Table
 from dynborrow.document.numbers import number
 from dynborrow.document.plots import Curve, Panel, Panels, series
 from dynborrow.document.text import Text, prose, sentences
@@ -37,7 +37,8 @@ METHODS = {
     "Robust MAP": RobustMAP(weight=0.2),
 }
 _ALONE, _FIXED, _ROBUST = 0, 1, 3
-_WEIGHTS = np.arange(21) / 20
+# Most of what happens to the error rates happens at small weights.
+_WEIGHTS = np.array([0, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,8 @@ def lesson(words: Wording) -> Lesson:
         "wrong the history is, that trust is forbidden, and the gain goes with it.",
         explanation=_explanation(),
         points=(
-            "Once the history is known, any prior is just a rule: these results succeed, those fail.",
+            "Once the history is known, any prior is just a rule: these results succeed, those "
+            "fail.",
             "Where a most powerful test exists, no rule beats it at the same type I error.",
             "So a gain in power rests on an assumption about drift. State it.",
         ),
@@ -85,61 +87,61 @@ def lesson(words: Wording) -> Lesson:
         findings=findings,
         explorer=embedded(_explorer(words, planning)),
         tasks=(
-            "Find the largest weight at which the worst type I error is at most twice its intended "
+            "Find the largest weight at which the type I error stays within twice its intended "
             "level. How much power does it gain?",
             "Is there a true value at which borrowing lowers the power? Why?",
         ),
         misunderstanding="A dynamic method stops borrowing in a conflict, so it controls the type "
         "I error.",
         correction="It sees the observed gap, and not the true drift. When the history is wrong, "
-        "chance will sometimes bring the new data close to it. Those are just the trials in which "
-        "the method borrows most, and in the wrong direction. Adapting can limit the excess, "
-        f"but it promises nothing. The robust prior's worst type I error here is {chance(found.rates.worst[_ROBUST])}, "
-        f"against {chance(found.rates.worst[_ALONE])} without borrowing. That is something to "
-        "compute for each design, and never to assume.",
-        cells=(
-            *data_cells(
-                case,
-                "Current",
-                "Design",
-                "Power",
-                "RobustMAP",
-                "Success",
-                "calibrate",
-                "success_probability",
-            ),
-            Paragraph("The planned trial."),
-            design_cell(planning),
-            Paragraph("Type I error and power, with the history fixed."),
-            cell(f"""
-                centre = {literal(case.centre) if case.endpoint.two_arms else None}
-                for method in (Current(), Power(weight=0.5), RobustMAP(weight=0.2)):
-                    design = trial(method)
-                    print(method.name, "type I error", success_probability(design, truths, null))
-                    print(method.name, "power", success_probability(design, centre, alternative))
-            """),
-            Paragraph("The price of strict control: a threshold that holds the type I error."),
-            cell(f"""
-                drift = {"(truths[0], truths[-1])" if case.endpoint.two_arms else None}
-                strict = calibrate(trial(RobustMAP(weight=0.2)), {literal(planning.alpha)}, drift)
-                print(strict, success_probability(strict.design, centre, alternative))
-            """),
-        ),
+        "chance will sometimes bring the new data close to it. Those are just the trials in "
+        "which the method borrows most, and in the wrong direction. Adapting can limit the "
+        "excess, but it promises nothing. The robust prior's worst type I error here is "
+        f"{chance(found.rates.worst[_ROBUST])}, against {chance(found.rates.worst[_ALONE])} "
+        "without borrowing. That is something to compute for each design, and never to assume.",
+        cells=_cells(planning, can_be_strict=not np.isnan(found.strict[_ROBUST])),
         references=(KOPP_SCHNEIDER, VIELE),
     )
+
+
+def _cells(planning: Planning, can_be_strict: bool) -> list[Paragraph | Listing]:
+    case, drifts = planning.case, planning.design.endpoint.two_arms
+    names = ("Current", "Design", "Power", "RobustMAP", "Success", "success_probability")
+    strict: list[Paragraph | Listing] = [
+        Paragraph("The price of strict control: a threshold that holds the type I error."),
+        cell(f"""
+            drift = {"(truths[0], truths[-1])" if drifts else None}
+            strict = calibrate(trial(RobustMAP(weight=0.2)), {literal(planning.alpha)}, drift)
+            print(strict, "power", success_probability(strict.design, centre, alternative))
+        """),
+    ]
+    return [
+        *data_cells(case, *names, *["calibrate"] * can_be_strict),
+        Paragraph("The planned trial."),
+        design_cell(planning),
+        Paragraph("Type I error and power, with the history fixed."),
+        cell("""
+            for method in (Current(), Power(weight=0.5), RobustMAP(weight=0.2)):
+                design = trial(method)
+                print(method.title)
+                print("  type I error", success_probability(design, truths, null).round(4))
+                print("  power", success_probability(design, centre, alternative).round(4))
+        """),
+        *strict * can_be_strict,
+    ]
 
 
 def _explanation() -> list[Block]:
     return [
         Paragraph(
             prose(
-                "The *type I error* is the chance of claiming success for a treatment that lacks the "
-                "claimed benefit. Suppose that today's controls do better than those of the past. "
-                "The prior drags their estimate back towards the past, and the treatment gets the "
-                "credit for the progress. With drift the other way, a real benefit is hidden. So the "
-                "error rates are curves, with a value for each amount of drift. Where the treatment "
-                "effect itself is borrowed, the danger is plainer still: if the treatment does not "
-                "work now, a favourable history is simply wrong."
+                "The *type I error* is the chance of claiming success for a treatment that lacks "
+                "the claimed benefit. Suppose that today's controls do better than those of the "
+                "past. The prior drags their estimate back towards the past, and the treatment "
+                "gets the credit for the progress. With drift the other way, a real benefit is "
+                "hidden. So the error rates are curves, with a value for each amount of drift. "
+                "Where the treatment effect itself is borrowed, the danger is plainer still: if "
+                "the treatment does not work now, a favourable history is simply wrong."
             )
         ),
         Paragraph(
@@ -150,10 +152,10 @@ def _explanation() -> list[Block]:
             "so. No list does materially better without a higher type I error somewhere."
         ),
         Paragraph(
-            "This does not make borrowing useless. It means that the gain comes from an assumption: "
-            "that large drift is unlikely. One may bound the type I error over a plausible range "
-            "only, or average it over drift, or over the histories that might have been. Each "
-            "is a choice to agree with the regulator before the trial."
+            "This does not make borrowing useless. It means that the gain comes from an "
+            "assumption: that large drift is unlikely. One may bound the type I error over a "
+            "plausible range only, or average it over drift, or over the histories that might "
+            "have been. Each is a choice to agree with the regulator before the trial."
         ),
     ]
 
@@ -188,7 +190,7 @@ def _figure(words: Wording, rates: Rates) -> Figure:
     return Figure(
         "error-rates",
         sentences(caption, rates.note),
-        Panels(panels, truth_axis(words, planning), height=4.6),
+        Panels(panels, truth_axis(words, planning), height=4),
     )
 
 
@@ -246,9 +248,9 @@ def _findings(words: Wording, found: _Comparison) -> list[Text]:
         return [*outcomes, "No threshold holds the type I error for any of the three that borrow."]
     return [
         *outcomes,
-        f"Now hold every prior to a type I error of {rates.planning.nominal}. The best of the three "
-        f"that borrow has a power of {chance(best)}, against {chance(strict[_ALONE])} without "
-        f"borrowing. {compared(best, strict[_ALONE], verdicts, 0.015)}",
+        f"Now hold every prior to a type I error of {rates.planning.nominal}. The best of the "
+        f"three that borrow has a power of {chance(best)}, against {chance(strict[_ALONE])} "
+        f"without borrowing. {compared(best, strict[_ALONE], verdicts, 0.015)}",
     ]
 
 
@@ -256,7 +258,7 @@ def _explorer(words: Wording, planning: Planning) -> Explorer:
     priors = [words.case.prior(Power(weight=weight)) for weight in _WEIGHTS.tolist()]
     rates = Rates(planning, [planning.with_prior(prior) for prior in priors])
     alone = Rates(planning, [planning.design])
-    slider = Slider("weight", "Weight of the history", _WEIGHTS, [number(w) for w in _WEIGHTS], 2)
+    slider = Slider("weight", "Weight of the history", _WEIGHTS, [number(w) for w in _WEIGHTS], 4)
     drifts = planning.design.endpoint.two_arms
     power = "Power" if drifts else "Chance of success"
     return Explorer(
@@ -271,6 +273,6 @@ def _explorer(words: Wording, planning: Planning) -> Explorer:
             readout("power-alone", f"{power} without borrowing", chance, alone.powers),
         ],
         f"The power prior with a fixed weight, in {planning.trial(words)}.",
-        {f"Weight {slider.texts[row]}": (row, planning.start) for row in (1, 4, 10)},
+        {f"Weight {slider.texts[row]}": (row, planning.start) for row in (1, 5, 10)},
         rates.note,
     )

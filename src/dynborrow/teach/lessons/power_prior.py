@@ -135,7 +135,7 @@ def _figure(words: Wording) -> Figure:
     return Figure(
         "weight-sweep",
         words.say("The posterior of the {parameter} as the weight runs from ignoring to pooling."),
-        Panels([Panel(layers)], Axis("Weight", (0, 1)), Axis(words.parameter.label), height=4.5),
+        Panels([Panel(layers)], Axis("Weight", (0, 1)), Axis(words.parameter.label), height=4),
     )
 
 
@@ -156,8 +156,9 @@ def _findings(words: Wording) -> list[Text]:
             alone=words.value(alone.mean),
         ),
         sentences(
-            f"At that weight the interval is {narrowing(width(half), width(alone))} the one without "
-            f"borrowing. At full weight it is {narrowing(width(full), width(alone))} that one.",
+            f"At that weight the interval is {narrowing(width(half), width(alone))} the one "
+            f"without borrowing. At full weight it is {narrowing(width(full), width(alone))} that "
+            "one.",
             diminishing * (first > second > 0),
         ),
     ]

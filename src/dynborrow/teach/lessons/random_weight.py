@@ -196,7 +196,7 @@ def _figure(words: Wording) -> Figure:
     return Figure(
         "weight-posteriors",
         "The posterior of the weight after three of those results. A tall peak is cut off.",
-        Panels([panel], Axis("Weight", (0, 1)), _DENSITY, height=4.5),
+        Panels([panel], Axis("Weight", (0, 1)), _DENSITY, height=4),
     )
 
 
@@ -224,8 +224,9 @@ def _findings(words: Wording) -> list[Text]:
             * bool(np.ptp(found.interval()) > 0.7),
             "That is strong evidence against the history." * (found.interval()[1] < 0.3),
         ),
-        f"A matching trial {_TIMES[-1]} times as large would give a mean of {number(largest.mean)}, "
-        f"and an interval of {interval(*largest.interval())}. The weight does not settle at one.",
+        f"A matching trial {_TIMES[-1]} times as large would give a mean of "
+        f"{number(largest.mean)}, and an interval of {interval(*largest.interval())}. The weight "
+        "does not settle at one.",
         f"The empirical Bayes power prior takes the weight that fits best, {number(best)} for that "
         "trial. It can reach one, but it treats a very uncertain number as known.",
     ]

@@ -58,8 +58,8 @@ def lesson(words: Wording) -> Lesson:
             words.introduction(),
             Paragraph(
                 "We compare three priors: the power prior at weight one half, the MAP prior, and "
-                f"the MAP prior with a weight of {number(_VAGUE[_USUAL], 1)} on the vague component "
-                f"{default_vague(case.history)}."
+                f"the MAP prior with a weight of {number(_VAGUE[_USUAL], 1)} on the vague "
+                f"component {default_vague(case.history)}."
             ),
             _table(words, three),
             Paragraph(findings[0]),
@@ -166,7 +166,7 @@ def _figure(words: Wording, three: Updates) -> Figure:
         "The pull of the history for each result that the new trial might have had: the posterior "
         "mean less that without borrowing.",
         Panels(
-            [Panel([*curves, *rules])], result_axis(words), Axis(three.pulled().label), height=5
+            [Panel([*curves, *rules])], result_axis(words), Axis(three.pulled().label), height=4
         ),
     )
 
@@ -192,16 +192,19 @@ def _findings(words: Wording, three: Updates) -> list[Text]:
     return [
         sentences(
             verdict,
-            f"In the robust prior the history starts with a weight of {number(1 - _VAGUE[_USUAL], 1)}, "
-            f"and ends with {probability(share[case.start], 2)}.",
+            "In the robust prior the history starts with a weight of "
+            f"{number(1 - _VAGUE[_USUAL], 1)}, and ends with {probability(share[case.start], 2)}.",
+            "It rises, because the MAP prior still predicted this result better than the vague "
+            "component did." * bool(share[case.start] > 1.01 - _VAGUE[_USUAL] and thin < 0.05),
         ),
         sentences(
-            f"At a result of {words.value(case.results.estimates[case.furthest])}, that weight is "
-            f"{probability(share[case.furthest], 2)}. There the power prior moves the estimate by "
-            f"{words.gap(far[0])}, the MAP prior by {words.parameter.number(far[1])} and the robust "
-            f"prior by {words.parameter.number(far[2])}.",
-            "The MAP prior gives much of the protection by itself: not knowing τ makes its tails heavy."
-            * bool(far[1] < far[0] / 2),
+            f"Now suppose a result of {words.value(case.results.estimates[case.furthest])}. The "
+            f"history's weight is then {probability(share[case.furthest], 2)}. The power prior "
+            f"moves the estimate by {words.gap(far[0])}, the MAP prior by "
+            f"{words.parameter.number(far[1])} and the robust prior by "
+            f"{words.parameter.number(far[2])}.",
+            "The MAP prior gives much of the protection by itself: not knowing τ makes its tails "
+            "heavy." * bool(far[1] < far[0] / 2),
         ),
     ]
 
@@ -209,10 +212,11 @@ def _findings(words: Wording, three: Updates) -> list[Text]:
 def _correction(words: Wording, pull: Array) -> Text:
     strongest = int(np.abs(pull).argmax())
     return (
-        "A robust prior lets go when the conflict is too large to be chance. A moderate drift looks "
-        "like chance, so the prior holds on, and the estimate is biased. Over the results shown "
-        f"here, the robust prior pulls hardest at {words.value(words.case.results.estimates[strongest])}, "
-        f"by {words.gap(abs(pull[strongest]))}. Robustness limits the harm, and does not remove it. "
+        "A robust prior lets go when the conflict is too large to be chance. A moderate drift "
+        "looks like chance, so the prior holds on, and the estimate is biased. Over the results "
+        "shown here, the robust prior pulls hardest at "
+        f"{words.value(words.case.results.estimates[strongest])}, by "
+        f"{words.gap(abs(pull[strongest]))}. Robustness limits the harm, and does not remove it. "
         "Nor is a vague component neutral: a much wider one predicts every result badly, and so "
         "makes the prior hold on for longer."
     )

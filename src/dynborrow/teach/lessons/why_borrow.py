@@ -65,8 +65,9 @@ def lesson(words: Wording) -> Lesson:
         correction=words.say(
             "Such a test is too blunt. At the 5% level it reacts to an observed gap of about "
             "{detected} here, while pooling starts to do harm at a true drift of about {harm}. A "
-            "drift of just that size escapes the test {missed} of the time. Comparability is argued "
-            "from how the trials were run. Their results can count against it, but cannot prove it.",
+            "drift of just that size escapes the test {missed} of the time. Comparability is "
+            "argued from how the trials were run. Their results can count against it, but cannot "
+            "prove it.",
             detected=words.gap(_SIGNIFICANT * words.case.gap_error),
             missed=percent(_NORMAL.cdf(_SIGNIFICANT - 1) - _NORMAL.cdf(-_SIGNIFICANT - 1), 0),
             harm=words.gap(words.case.gap_error),
@@ -101,15 +102,15 @@ def _explanation(words: Wording) -> list[Block]:
     return [
         Paragraph(subject),
         words.paragraph(
-            "There are two extremes. We can ignore the earlier trials, which we call the *history*. "
-            "Or we can *pool* them with the new data, as if all were one trial. Pooling gives the "
-            "estimate more data, and so a smaller variance. But if the true {parameter} has changed "
-            "since, it also gives it a bias. We call such a change *drift*. Every method in this "
-            "course looks for a place between the two extremes."
+            "There are two extremes. We can ignore the earlier trials, which we call the "
+            "*history*. Or we can *pool* them with the new data, as if all were one trial. "
+            "Pooling gives the estimate more data, and so a smaller variance. But if the true "
+            "{parameter} has changed since, it also gives it a bias. We call such a change "
+            "*drift*. Every method in this course looks for a place between the two extremes."
         ),
         Paragraph(
-            "No method can make an unsuitable trial suitable. In 1976 Pocock set six conditions for "
-            "a historical control group. As questions, they are:"
+            "No method can make an unsuitable trial suitable. In 1976 Pocock set six conditions "
+            "for a historical control group. As questions, they are:"
         ),
         Items(_POCOCK, numbered=True),
         Paragraph(
@@ -165,8 +166,8 @@ def _findings(words: Wording) -> list[Text]:
         )
     else:
         verdict = (
-            "The observed gap is {gap}. That is within the play of chance, which could also be hiding "
-            "a larger one. The data do not settle whether pooling helps."
+            "The observed gap is {gap}. That is within the play of chance, which could also be "
+            "hiding a larger one. The data do not settle whether pooling helps."
         )
     return [
         words.say(
@@ -210,7 +211,8 @@ def _explorer(words: Wording) -> Explorer:
         (Slider("trials", "Earlier trials pooled", counts, texts, last), slider),
         [replace(updates.chart("History"), title="What pooling does")],
         [*updates.posterior(), alone, updates.pulled()],
-        f"Pooling the earlier trials{f', {first}' * (len(history) > 1)}. The dotted line is the new result.",
+        f"Pooling the earlier trials{f', {first}' * (len(history) > 1)}. The dotted line is the "
+        "new result.",
         {
             "No pooling": (0, case.start),
             "Pooling": (last, case.start),

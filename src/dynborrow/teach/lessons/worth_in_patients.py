@@ -51,8 +51,8 @@ def lesson(words: Wording) -> Lesson:
         example=[
             words.introduction(),
             Paragraph(
-                "We take four priors from the earlier lessons. The MPP has a weight for each trial, "
-                "and the robust prior gives 0.2 to its vague component."
+                "We take four priors from the earlier lessons. The MPP has a weight for each "
+                "trial, and the robust prior gives 0.2 to its vague component."
             ),
             _table(words, updates, worth),
             Paragraph(findings[0]),
@@ -99,10 +99,10 @@ def _explanation(words: Wording) -> list[Block]:
     return [
         Paragraph(
             prose(
-                "A clinician has no feel for a prior variance, but knows what fifty patients are. So "
-                "we translate. For a conjugate prior that is easy. A beta prior with parameters $a$ "
-                "and $b$ acts like $a$ responses among $a + b$ patients, so its *effective sample "
-                "size* (ESS) is $a + b$."
+                "A clinician has no feel for a prior variance, but knows what fifty patients are. "
+                "So we translate. For a conjugate prior that is easy. A beta prior with "
+                "parameters $a$ and $b$ acts like $a$ responses among $a + b$ patients, so its "
+                "*effective sample size* (ESS) is $a + b$."
             )
         ),
         Paragraph(
@@ -158,8 +158,10 @@ def _figure(words: Wording, updates: Updates) -> Figure:
     panel = Panel([*curves, Rule(y=0, style=GREY), here])
     return Figure(
         "gain",
-        "The gain for each result that the new trial might have had.",
-        Panels([panel], result_axis(words), Axis(updates.worth().label), height=5),
+        "The gain for each result that the new trial might have had."
+        + " Here the variance depends on the true value, so even a fixed weight's gain varies."
+        * words.case.endpoint.discrete,
+        Panels([panel], result_axis(words), Axis(updates.worth().label), height=4),
     )
 
 
@@ -172,13 +174,13 @@ def _findings(words: Wording, updates: Updates, worth: Worth) -> list[Text]:
         return " to ".join(ends) or "no finite number"
 
     negative = (
-        "A negative gain is no mistake. It says that the posterior is wider than it would be without "
-        "the history, as happens when it is torn between the two."
+        "A negative gain is no mistake. It says that the posterior is wider than it would be "
+        "without the history, as happens when it is torn between the two."
     )
     return [
         words.say(
-            "Before the trial, the measures value the power prior at {fixed} {patients}, and the MAP "
-            "prior at {map}.",
+            "Before the trial, the measures value the power prior at {fixed} {patients}, and the "
+            "MAP prior at {map}.",
             fixed=spread(worth[0]),
             map=spread(worth[_MAP]),
         ),
