@@ -125,3 +125,8 @@ def test_what_the_user_left_out_stays_missing(tmp_path):
     assert len(gaps(study)) == 4
     with pytest.raises(InputError, match="Did you mean 'First'"):
         load_study(write_study(tmp_path, text.replace("first:", "Frist:"), HISTORY))
+
+
+def test_a_default_seed_is_stated_for_the_manifest(tmp_path):
+    study = load_with_lock(write_study(tmp_path, STUDY + "  - dp-map\n"))
+    assert [spec.options.get("seed") for spec in study.methods] == [None, None, 1]

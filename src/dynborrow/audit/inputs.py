@@ -10,7 +10,7 @@ from dynborrow.audit.files import file_digest, files_in
 from dynborrow.audit.lock import lock_path, read_lock
 from dynborrow.audit.names import WORK, plain_names
 from dynborrow.errors import InputError
-from dynborrow.study.resolved import Source, Study
+from dynborrow.study.resolved import MethodSpec, Source, Study
 
 
 def load_with_lock(path: Path, files: Mapping[str, Path] | None = None) -> Study:
@@ -18,13 +18,24 @@ def load_with_lock(path: Path, files: Mapping[str, Path] | None = None) -> Study
     from dynborrow.study.files import find_study_file
     from dynborrow.study.load import load_study
 
-    study = load_study(path, files)
+    study = _with_seeds_stated(load_study(path, files))
     lock = lock_path(path if files is not None else find_study_file(path))
     found = lock if files is None else files.get(lock.name)
     if found is None or not found.exists():
         return study
     read_lock(found)
     return replace(study, sources=(*study.sources, Source(lock.name, file_digest(found), "lock")))
+
+
+def _with_seeds_stated(study: Study) -> Study:
+    """A default seed is written out, so that it reaches the jobs' settings and the manifest."""
+    from dynborrow.study.engine import resolved_options
+
+    def stated(spec: MethodSpec) -> MethodSpec:
+        seed = resolved_options(study, spec).get("seed")
+        return spec if seed is None else replace(spec, options=spec.options | {"seed": seed})
+
+    return replace(study, methods=tuple(map(stated, study.methods)))
 
 
 def describe_sources(sources: Sequence[Source]) -> list[dict[str, str]]:

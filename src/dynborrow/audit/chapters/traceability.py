@@ -130,7 +130,7 @@ def diagram(steps: Sequence[Step]) -> Diagram:
     for rule in rules:
         beside = [other for other in rules if rows[other] == rows[rule]]
         column = beside.index(rule) + (max(widths.values()) - len(beside)) / 2
-        times = f" × {jobs[rule]}" if jobs[rule] > 1 else ""
+        times = f"\n{jobs[rule]} jobs" if jobs[rule] > 1 else ""
         boxes.append(Box(rule, rule.replace("_", " ") + times, column, rows[rule]))
     # An arrow that a longer path implies would only cross the boxes between.
     needed = [(a, b) for a, b in arrows if not any(a in before(other) for other in before(b))]
