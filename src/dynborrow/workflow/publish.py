@@ -50,4 +50,6 @@ def _is_sound(step: Step, settings: Mapping[str, str]) -> bool:
         is_as_written = digests(step.outputs) == step.sha256
     except FileNotFoundError:
         return False
-    return is_as_written and value_digest(step.settings) == settings[step.outputs[0]]
+    # A Snakemake that was started for this one job knows the settings of no other.
+    due = settings.get(step.outputs[0])
+    return is_as_written and due in (None, value_digest(step.settings))
