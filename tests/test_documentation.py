@@ -62,7 +62,7 @@ def test_the_design_example_is_valid(tmp_path):
 
 def test_a_new_method_is_one_file_and_one_entry(tmp_path):
     checkout = tmp_path / "checkout"
-    for part in ("src", "rules", "scripts", "templates", "config", "envs"):
+    for part in ("src", "rules", "scripts", "templates", "config", "envs", "profiles"):
         shutil.copytree(ROOT / part, checkout / part)
     shutil.copy(ROOT / "Snakefile", checkout)
     methods = checkout / "src" / "dynborrow" / "methods"

@@ -32,6 +32,7 @@ def control_moments(history, control, name, options=None):
         ([(900_000, MILLION), (880_000, MILLION)], (200, 1000)),
         ([(0, MILLION), (3, 10)], (1, 200)),
         ([(200, 1000), (600, 1000)], (40, 100)),
+        ([(200_000, MILLION), (600_000, MILLION)], (30, 100)),
     ],
 )
 def test_power_priors_against_a_graded_grid(history, control, name):

@@ -111,10 +111,17 @@ def _from_curvature(prior: Prior, measure: Callable[[Prior], Ess]) -> Ess:
             "It is negative because the log density curves upwards, as heavy tails or several "
             "peaks make it do."
         )
-    for other in (measure(variant).value for variant in prior.variants()[:1]):
-        if other is not None and abs(other - (ess.value or 0)) > _STEADY * max(
-            abs(ess.value or 0), 1
-        ):
+    others = [measure(variant).value for variant in prior.variants()[:1]]
+    value = ess.value or 0.0
+    for other in (other for other in others if other is not None):
+        if abs(other - value) > 3 * _STEADY * max(abs(value), 10):
+            return Ess(
+                ess.measure,
+                None,
+                f"It could not be computed reliably: two sets of nodes give {value:.3g} and "
+                f"{other:.3g}.",
+            )
+        if abs(other - value) > _STEADY * max(abs(value), 1):
             return ess.noting(f"It is numerically unstable: fewer nodes give {other:.3g}.")
     return ess
 

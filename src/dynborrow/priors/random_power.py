@@ -136,17 +136,25 @@ class RandomPower(Prior):
             and (weights.std(axis=1, ddof=1) < _WEIGHT_PRECISION * np.sqrt(_COPIES)).all()
         )
 
+    def _narrowest(self) -> float:
+        """The least SD on the link scale that a component needs to keep.
+
+        Huge trials that disagree make the components far narrower than the smooth density that
+        they add up to. Widening them a little spares the integrals a comb of spikes.
+        """
+        estimates, errors = self.history.linked()
+        shares_of = errors**-2.0 / (errors**-2.0).sum()
+        scatter = np.sqrt(shares_of**2 @ (estimates - shares_of @ estimates) ** 2)
+        return float(0.015 * min(scatter, self.focus.linked()[1].min() if self.focus else np.inf))
+
     def _merged(self, copies: slice, coarseness: float) -> NodeMixture:
         nodes = self._nodes
         masses = shares(nodes.log_masses[copies].ravel())
         step = coarseness * min(0.03, 0.1 / np.sqrt(len(self.history)))
-        parts = merge(
-            self.history.family,
-            masses,
-            nodes.total[copies].ravel(),
-            nodes.size[copies].ravel(),
-            step,
-        )
+        total, size = nodes.total[copies].ravel(), nodes.size[copies].ravel()
+        family, narrowest = self.history.family, coarseness * self._narrowest()
+        kept = 1 / np.maximum(size * family.variance(total / size) * narrowest**2, 1)
+        parts = merge(family, masses, kept * total, kept * size, step)
         return NodeMixture(self.history, self.initial, *parts)
 
     @cached_property

@@ -53,12 +53,18 @@ class Tilting:
             lambda t: self._pooled(law.tilt(kernels - self._kernels(t))[1]) - t,
             np.full(x.shape, extremes.min()),
             np.full(x.shape, extremes.max()),
-            0.05 * self.history.pooled().linked()[1],
+            self._tolerance(),
         )
         slopes = kernels - self._kernels(t)
         log_mass, means = law.tilt(slopes)
         ratio = family.log_kernel(x, *initial) - family.log_kernel(t, *initial)
         return slopes, log_mass + ratio + family.log_density(t, *self.statistics(means))
+
+    def _tolerance(self) -> float:
+        """A change in t that moves no slope by much, even if large trials disagree."""
+        history, pooled = self.history, self.history.pooled()
+        scores = np.abs(history.total - history.size * pooled.estimates)
+        return float(0.05 / max(scores.max(), 1 / pooled.linked()[1][0]))
 
     def ladder(self, control: Arms | None) -> Array:
         """Slopes, shape (tilts, trials), that cover the prior and each result's posterior."""
@@ -71,11 +77,24 @@ class Tilting:
             reach = max(reach, np.abs(near - centre).max())
             near = np.quantile(near, np.linspace(0, 1, min(near.size, 15)))
         x = centre + error * np.sinh(np.linspace(-1, 1, 23) * np.arcsinh(reach / error))
+        if not self.normalised:
+            # The joint power prior has a narrow peak at each trial that disagrees with the rest.
+            estimates, errors = self.history.linked()
+            near = np.append(
+                near,
+                (estimates + errors * np.sinh(np.arange(-6, 7))[:, None]).clip(
+                    centre - reach, centre + reach
+                ),
+            )
         x = np.unique(np.append(x, near))
         fine = np.interp(np.linspace(0, x.size - 1, 16 * x.size), np.arange(x.size), x)
         logs = np.interp(fine, x, self._at(x)[1]) + (control.log_likelihood(fine) if control else 0)
         # The square root widens the target, which covers for how rough the density is.
         target = shares(np.atleast_2d(logs) / 2 + log(np.gradient(fine))).mean(axis=0)
+        if not self.normalised:
+            target = (
+                target + shares(np.atleast_2d(logs) + log(np.gradient(fine))).mean(axis=0)
+            ) / 2
         rungs = 7 + 2 * int(np.sqrt(len(self.history)))
         levels = special.ndtr(np.linspace(-2, 2, rungs))
         if control is not None and len(control) > 1:
