@@ -22,6 +22,7 @@ from dynborrow import (
     Normal,
     Poisson,
     Pooled,
+    Power,
     Stated,
     Success,
     analyse,
@@ -216,7 +217,7 @@ def test_a_gate_on_a_continuous_endpoint_is_integrated_piece_by_piece():
 
 def test_an_estimate_and_its_calibration():
     design = Design(
-        Pooled().prior(Estimate.arms({"adults": (-0.3, 0.2)}), Normal(0, 1e4)),
+        Pooled().prior(Estimate.arms({"adults": (-0.3, 0.2)}, unit_sd=2), Normal(0, 1e4)),
         (2 / 0.25) ** 2,
         success=Success("lower"),
         effect="ratio",
@@ -330,7 +331,26 @@ def test_a_count_design_against_the_f_distribution():
 def test_a_decision_that_changes_exactly_at_a_gate():
     """Within the gate the borrowed evidence wins, and just below it the trial alone fails."""
     prior = DPP(gate=0.3, similarity="none").prior(
-        Estimate.arms({"adults": (0.5, 0.1)}), Normal(0, 1e4)
+        Estimate.arms({"adults": (0.5, 0.1)}, unit_sd=2), Normal(0, 1e4)
     )
     found = success_probability(Design(prior, (2 / 0.25) ** 2), None, [0, 0.3])
     assert found == pytest.approx(stats.norm.sf(0.2, [0, 0.3], 0.25), abs=1e-6)
+
+
+def test_the_search_finds_a_window_that_closes_again():
+    """Under drift, a larger single-arm trial has more power and also a larger type I error."""
+    design = Design(Pooled().prior(Gaussian.arms({"old": (0, 1, 300)}, sd="known")), 0, 50)
+    goal = Goal(power=0.8, effect=0.35, drift=(-0.1, 0.1), worst_alpha=0.1)
+    assert sample_size(design, goal).smallest.n_treatment == 76
+    assert not judge(sized(design, 95, 1), goal).meets
+    with pytest.raises(InputError, match="has none"):
+        sample_size(design, Goal(power=0.8, effect=0.35, pmd=0.01))
+
+
+def test_an_equivalence_rule_is_calibrated_at_both_margins():
+    rule = [Success("higher", -0.15, 0.95), Success("lower", 0.15, 0.95)]
+    design = Design(Power(weight=0.3).prior(binomial([(172, 637)])), 100, 100, success=rule)
+    found = calibrate(design, 0.05, (0.2, 0.27))
+    errors = success_probability(found.design, [[0.2], [0.27]], [-0.15, 0.15])
+    assert errors.max() == pytest.approx(found.type_one_error)
+    assert 0.04 < errors.max() <= 0.05

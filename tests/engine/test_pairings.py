@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from engine.cases import NAMES, TRIALS, method_for
 
-from dynborrow import Design, Gaussian, Poisson, Success, analyse, success_probability
+from dynborrow import Design, Estimate, Gaussian, Poisson, Success, analyse, success_probability
 from dynborrow.document.maths import parse_pieces
 from dynborrow.methods import build_method
 
@@ -60,3 +60,13 @@ def test_a_rate_ratio_does_not_depend_on_the_unit_of_time(name):
         )
 
     assert effect(365.25) == pytest.approx(effect(1), rel=2e-4)
+
+
+@pytest.mark.parametrize("name", ["current", "map", "robust-map", "mpp", "sam", "horseshoe"])
+def test_an_estimate_does_not_depend_on_the_unit(name):
+    def effect(unit):
+        history = Estimate.arms({"a": (120 * unit, 20 * unit), "b": (200 * unit, 30 * unit)})
+        found = analyse(build_method(name).prior(history), (60 * unit, 60 * unit)).effect
+        return np.array([found.mean, *found.interval()]) / unit
+
+    assert effect(0.001) == pytest.approx(effect(1), abs=0.01)

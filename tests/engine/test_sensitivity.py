@@ -48,9 +48,16 @@ def test_leaving_out_the_only_trial_is_no_borrowing():
     assert leave_one_out(result, MAP())["trial 1"].control.mean == pytest.approx(15 / 62)
 
 
+def test_leaving_out_a_trial_keeps_the_weight_that_the_patients_gave():
+    method = Power(patients=240)
+    found = leave_one_out(analysed(method), method)["trial 2"]
+    assert found.control.mean == pytest.approx((1 + 0.8 * 32 + 14) / (2 + 0.8 * 180 + 60))
+
+
 def test_a_method_that_cannot_spare_a_trial_says_why():
-    method = Power(patients=200)
-    assert "cannot borrow more" in leave_one_out(analysed(method), method)["trial 2"]
+    method = MAP(covariates={"adults": 1})
+    result = analysed(method, HISTORY.with_traits(adults=[0, 0, 1]))
+    assert "the same in every historical trial" in leave_one_out(result, method)["trial 3"]
 
 
 def test_other_priors_for_tau():

@@ -122,3 +122,10 @@ def test_results_do_not_depend_on_which_methods_run_together():
     together = simulate_block(BANBETA, [MAP(), MPP()], scenario, 5, 2, 50)
     assert (together[1] == simulate_block(BANBETA, [MPP()], scenario, 5, 2, 50)[0]).all()
     assert (together[1] != simulate_block(BANBETA, [MPP()], scenario, 5, 3, 50)[0]).any()
+
+
+def test_the_null_stays_at_the_margin_when_the_controls_drift():
+    design = Design(Current().prior(binomial([(175, 250)])), 200, 200, success=Success(margin=-0.1))
+    found = simulate(design, ["current"], Scenario(0, current_shift=1), datasets=6000)
+    exact = success_probability(design, 1 / (1 + 3 / 7 / np.e), -0.1)
+    assert abs(found.type_one_error - exact) < 3 * found.type_one_error_se

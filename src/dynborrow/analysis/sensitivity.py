@@ -134,7 +134,9 @@ def _refitted(analysis: Analysis, method: Method, without: str | None = None) ->
             return ArmFit(unborrowed(fit.stated), fit.data)
         resolved = method.resolve(history)
         return ArmFit(
-            (resolved.without(without) if without else resolved).prior(kept, fit.stated.initial),
+            (resolved.by_weight(history).without(without) if without else resolved).prior(
+                kept, fit.stated.initial
+            ),
             fit.data,
         )
 
@@ -152,7 +154,7 @@ def _refitted(analysis: Analysis, method: Method, without: str | None = None) ->
 def leave_one_out(analysis: Analysis, method: Method) -> dict[str, Analysis | str]:
     """The analysis without each trial in turn, or the reason why the method cannot do without it.
 
-    Defaults that were taken from the data stay as they are, so only the evidence changes.
+    Weights, and defaults that were taken from the data, stay as they are.
     """
     results: dict[str, Analysis | str] = {}
     for name in analysis.prior.history.names:

@@ -51,9 +51,10 @@ def calibrate(design: Design, alpha: float, control: ArrayLike | None = None) ->
     """The lowest threshold with a type I error of at most ``alpha``.
 
     ``control`` is a true value or a range ``(low, high)``; the default is the historical estimate.
-    Of several criteria, the first is calibrated and the rest stay as they are.
+    Of several criteria, the first is calibrated and the rest stay as they are; but the two sides
+    of an equivalence rule get one threshold, which holds the error at both margins.
     """
-    truths = design.truths(control_values(design, control), design.null)
+    truths = design.truths(control_values(design, control)[:, None], design.nulls)
     return calibrate_on(design, list(strips(design, truths)), truths.control, alpha)
 
 
@@ -74,16 +75,21 @@ def calibrate_on(
     if errors(high).max() > alpha:
         raise InputError(
             f"No threshold holds the type I error at {alpha:g}: the prior alone all but decides "
-            "the "
-            "trial. Borrow less, or calibrate over a narrower range."
+            "the trial. Borrow less, or calibrate over a narrower range."
         )
     while high - low > TIE / 100:
         middle = (low + high) / 2
         low, high = (middle, high) if errors(middle).max() > alpha else (low, middle)
     threshold = following = high
     if design.endpoint.discrete:
+        judged = np.flatnonzero(design.bounding)
         taken = np.concatenate(
-            [s.evidence[0][s.row_chances.T @ s.column_chances > 1e-12] for s in parts]
+            [
+                np.min([s.evidence[i] for i in judged], axis=0)[
+                    s.row_chances.T @ s.column_chances > 1e-12
+                ]
+                for s in parts
+            ]
         )
         threshold = float(np.clip(taken[taken <= high + TIE].max(initial=TIE), high, high + TIE))
         following = float(taken[taken > threshold + TIE].min(initial=1))

@@ -11,7 +11,7 @@ from dynborrow.design.simulation import Scenario, blocks, simulate_block
 from dynborrow.design.trial import Design
 from dynborrow.errors import InputError
 from dynborrow.frames import Columns
-from dynborrow.methods import Method
+from dynborrow.methods import Method, build_method
 from dynborrow.numerics import Array
 
 
@@ -87,7 +87,7 @@ def summarise(design: Design, results: Sequence[Array]) -> Simulated:
 
 def simulate(
     design: Design,
-    methods: Sequence[Method],
+    methods: Sequence[Method | str],
     scenario: Scenario,
     *,
     datasets: int = 1000,
@@ -96,7 +96,8 @@ def simulate(
     """Run ``methods`` on the same simulated data sets. ``design`` gives the sizes and the rule."""
     if datasets < 2:
         raise InputError(f"A simulation needs at least 2 data sets; got {datasets}.")
+    built = [build_method(method) if isinstance(method, str) else method for method in methods]
     return summarise(
         design,
-        [simulate_block(design, methods, scenario, seed, *block) for block in blocks(datasets)],
+        [simulate_block(design, built, scenario, seed, *block) for block in blocks(datasets)],
     )

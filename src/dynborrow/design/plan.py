@@ -63,12 +63,13 @@ class Plan:
         design.truths(None if self.controls is None else self.controls[:, None], self.effects)
         if "calibrate" in self.settings:
             design.truths(
-                control_values(design, self.settings["calibrate"].get("control")), design.null
+                control_values(design, self.settings["calibrate"].get("control"))[:, None],
+                design.nulls,
             )
         if goal := self.goal:
-            design.truths(goal.control, goal.effect)
+            goal.check(design)
             for values in (goal.drift, goal.calibrate_at):
-                design.truths(control_values(design, values), design.null)
+                design.truths(control_values(design, values)[:, None], design.nulls)
         for scenario in self.scenarios.values():
             simulation.check(design, scenario)
         control, effect = self.beliefs
@@ -218,7 +219,7 @@ def _sizes(given: Mapping[str, Any], prior: Prior) -> tuple[float, float]:
             raise InputError(
                 "For an estimate, a design has 'se' and 'effect', and no arms or control values."
             )
-        return (endpoint.unit_sd / given["se"]) ** 2, 0
+        return 1 / (prior.history.unit * given["se"] ** 2), 0
     if "se" in given or not {"n_control", "n_treatment"} <= set(given):
         raise InputError(
             "This design needs 'n_control' (which may be 0) and 'n_treatment', and no 'se'."

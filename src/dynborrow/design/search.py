@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +50,14 @@ class Goal:
                 f"above {LARGEST_ARM:,}."
             )
 
+    def check(self, design: Design) -> None:
+        design.truths(self.control, self.effect)
+        if self.pmd is not None and not design.n_control:
+            raise InputError(
+                "'pmd' compares the new controls with and without the history, and this design "
+                "has none. Remove it."
+            )
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -91,12 +98,14 @@ def sized(design: Design, n: int, ratio: float) -> Design:
 
 def judge(design: Design, goal: Goal) -> Candidate:
     centre = control_values(design, goal.control)
-    nulls = centre if goal.calibrate_at is None else control_values(design, goal.calibrate_at)
-    drift = centre if goal.drift is None else control_values(design, goal.drift)
-    controls = np.concatenate([nulls, drift, centre, centre])
-    truths = design.truths(
-        controls, np.append(np.full(controls.size - 1, design.null), goal.effect)
+    held, drift = (
+        centre if given is None else control_values(design, given)
+        for given in (goal.calibrate_at, goal.drift)
     )
+    nulls, margins = held.repeat(design.nulls.size), design.nulls
+    controls = np.concatenate([nulls, drift.repeat(margins.size), centre, centre])
+    effects = [*np.tile(margins, held.size + drift.size), design.null, goal.effect]
+    truths = design.truths(controls, effects)
     parts, threshold, reachable = list(strips(design, truths)), design.criteria[0].probability, True
     if goal.alpha is not None:
         try:
@@ -130,24 +139,33 @@ def judge(design: Design, goal: Goal) -> Candidate:
 def sample_size(design: Design, goal: Goal) -> Search:
     """Vary the size of ``design``, whose own arm sizes only say whether it has controls.
 
-    Sizes grow by a quarter until one meets the goal. Around the first that does, every size is
-    tried until a whole tooth of the saw has failed below it, and a whole tooth has passed above.
+    Power alone is bracketed first, since the caps can hold in a window of sizes and fail beyond it.
+    From there sizes rise one by one, later by 2%, until all of the goal is met. Then every size is
+    tried until a whole tooth of the saw has failed below, and a whole tooth has passed above.
     """
+    goal.check(design)
     seen: dict[int, Candidate] = {}
 
-    @cache
+    def at(n: int) -> Candidate:
+        if n not in seen:
+            seen[n] = judge(sized(design, n, goal.ratio), goal)
+        return seen[n]
+
     def meets(n: int) -> bool:
-        seen[n] = judge(sized(design, n, goal.ratio), goal)
-        return seen[n].meets
+        return at(n).meets
 
     low, high = goal.smallest - 1, goal.smallest
-    while not meets(high) and high < goal.largest:
+    while at(high).power < goal.power and high < goal.largest:
         low, high = high, min(goal.largest, math.ceil(1.25 * high))
-    while meets(high) and high - low > 1:
+    while at(high).power >= goal.power and high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if meets(middle) else (middle, high)
-    tooth = max(8, math.ceil(math.sqrt(high))) if design.endpoint.discrete else 1
-    first, n = high, high - 1
+        low, high = (low, middle) if at(middle).power >= goal.power else (middle, high)
+    powered = high
+    while not meets(high) and high < goal.largest:
+        high = min(goal.largest, high + (1 if high < powered + _EXHAUSTIVE else 1 + high // 50))
+    first = high if meets(high) else powered
+    tooth = max(8, math.ceil(math.sqrt(first))) if design.endpoint.discrete else 1
+    n = first - 1
     while n >= goal.smallest and (
         first - n <= tooth or (first <= _EXHAUSTIVE and design.endpoint.discrete)
     ):

@@ -31,7 +31,7 @@ class Scenario:
 
     Each trial's control parameter is link(control) + its shift + N(0, tau²). The current trial's
     arms share that draw, and differ on the link scale by what gives ``effect`` at ``control``.
-    The historical arms keep their real sizes.
+    Under the null they differ by the margin. The historical arms keep their real sizes.
     """
 
     effect: float
@@ -116,7 +116,12 @@ def draw(design: Design, scenario: Scenario, seed: int, block: int, count: int =
         )
 
     control = arm(linked[:, -1], design.n_control) if design.n_control else None
-    treated = linked[:, -1] + (natural.inverse(truths.treatment) - centre)[:, None]
+    # The null lies exactly at the margin, wherever the control arm has drifted to.
+    at_margin = scale.shift(linked[:, -1], float(truths.difference[0]))
+    with_effect = linked[:, -1] + natural.inverse(truths.treatment[1:]) - centre
+    treated = np.array([at_margin, with_effect]).clip(
+        -40 * endpoint.family.bend, 40 * endpoint.family.bend
+    )
     null, alternative = (arm(x, design.n_treatment) for x in treated)
     return DataSets(
         totals, control, (null, alternative), scale.value(treated) - scale.value(linked[:, -1])

@@ -90,6 +90,23 @@ class Design:
         return self.measure.null if margin is None else margin
 
     @property
+    def nulls(self) -> Array:
+        """``null``; and for an equivalence rule, the margin on the other side too."""
+        margins = (
+            c.margin for c, bounds in zip(self.criteria, self.bounding, strict=True) if bounds
+        )
+        return np.array([self.measure.null if margin is None else margin for margin in margins])
+
+    @property
+    def bounding(self) -> list[bool]:
+        """Which criteria guard against a type I error: the first, and the first that opposes it."""
+        sides = [criterion.better for criterion in self.criteria]
+        return [
+            i == 0 or ({sides[0], side} == {"higher", "lower"} and sides.index(side) == i)
+            for i, side in enumerate(sides)
+        ]
+
+    @property
     def unit(self) -> float:
         """One new patient's size."""
         return self.exposure or (self.sd**-2 if self.sd else self.prior.history.unit)
@@ -113,8 +130,11 @@ class Design:
         return replace(self, prior=unborrowed(self.prior), treatment_prior=None)
 
     def with_threshold(self, probability: float) -> "Design":
-        first, *others = self.criteria
-        return replace(self, success=(replace(first, probability=probability), *others))
+        pairs = zip(self.criteria, self.bounding, strict=True)
+        return replace(
+            self,
+            success=[replace(c, probability=probability) if bounds else c for c, bounds in pairs],
+        )
 
     def truths(self, control: ArrayLike | None, effect: ArrayLike, clip: bool = False) -> "Truths":
         """Scenarios from true control values and effects, which broadcast against each other.

@@ -33,8 +33,7 @@ def read_rbest(text: str, link: str = "identity") -> Mixture:
     if stored_link != wanted:
         raise InputError(
             f"This {name} is on the '{stored_link}' scale, and here it must be on the '{wanted}' "
-            "scale. "
-            "Fit the mixture on that scale, or use the endpoint's conjugate family."
+            "scale. Fit the mixture on that scale, or use the endpoint's conjugate family."
         )
     return Mixture(parts)
 

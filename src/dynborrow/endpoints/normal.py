@@ -1,7 +1,8 @@
 """Endpoints with a normal likelihood: the mean of an arm, and an estimated treatment contrast."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from scipy import special
@@ -9,10 +10,13 @@ from scipy import special
 from dynborrow.distributions import HalfNormal, Normal
 from dynborrow.distributions.families import NORMAL
 from dynborrow.distributions.scales import IDENTITY
-from dynborrow.endpoints.base import Arms, Endpoint
+from dynborrow.endpoints.base import Arms, ArmValues, Endpoint
 from dynborrow.endpoints.effects import Effect
 from dynborrow.errors import InputError
 from dynborrow.numerics import Array
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -95,11 +99,11 @@ class Estimate(_NormalLikelihood):
     """A treatment contrast, such as a log hazard ratio. A trial is ``(estimate, se)``.
 
     ``unit_sd`` is the standard error that one unit of information would give. It sets the default
-    priors and what an effective sample size counts. The default of 2 is one event for a log hazard
-    ratio, and one patient for a standardised difference in means.
+    priors and what an effective sample size counts. With 2, a unit is one event for a log hazard
+    ratio. By default an average historical trial is 100 units, whatever the unit of measurement.
     """
 
-    unit_sd: float = 2.0
+    unit_sd: float | None = None
 
     name = "estimate"
     columns = ("estimate", "se")
@@ -117,24 +121,28 @@ class Estimate(_NormalLikelihood):
     )
 
     def __post_init__(self) -> None:
-        if not 0 < self.unit_sd < np.inf:
+        if self.unit_sd is not None and not 0 < self.unit_sd < np.inf:
             raise InputError(f"unit_sd must be above 0; got {self.unit_sd}.")
+
+    def read(self, data: "Mapping[str, ArmValues] | DataFrame") -> Arms:
+        arms = super().read(data)
+        return arms if self.unit_sd else Estimate(float(10 / np.sqrt(arms.size.mean()))).read(data)
 
     def _statistics(self, *values: float) -> tuple[float, float, float]:
         estimate, se = values
         if se <= 0:
             raise InputError("se must be above 0.")
-        return estimate / se**2, 1 / se**2, (self.unit_sd / se) ** 2
+        return estimate / se**2, 1 / se**2, ((self.unit_sd or 1) / se) ** 2
 
     def default_tau(self, history: Arms) -> HalfNormal:
-        return HalfNormal(self.unit_sd / 4)
+        return HalfNormal(self.important_drift(history))
 
     def important_drift(self, history: Arms) -> float:
-        return self.unit_sd / 4
+        return float(history.unit**-0.5 / 4)
 
     def vague(self, centre: float, unit: float) -> Normal:
         """Centred on no effect, so that what is left after a conflict favours neither arm."""
-        return Normal(0, self.unit_sd)
+        return Normal(0, unit**-0.5)
 
     def _centre(self, history: Arms) -> float:
         return 0.0

@@ -46,6 +46,11 @@ class Method(ABC):
             except InputError as error:
                 raise InputError(f"Option '{field.name}' of {self.name}: {error}") from None
 
+    @property
+    def sized(self) -> bool:
+        """Whether the most that it borrows depends on the number of new controls."""
+        return False
+
     def prior(self, history: Arms, initial: Conjugate | None = None) -> Prior:
         """The prior for the new trial. ``initial`` is the prior of an arm that borrows nothing."""
         return self.resolve(history)._prior(history, _initial(history, initial))
@@ -73,6 +78,10 @@ class Method(ABC):
     def alternatives(self, history: Arms) -> dict[str, "Method"]:
         """For a sensitivity analysis: the same method under other priors, each with its words."""
         return {}
+
+    def by_weight(self, history: Arms) -> Self:
+        """The same method, with any amount in patients restated as the weight that it gives."""
+        return self
 
     def without(self, trial: str) -> Self:
         """The same method for a history that lacks ``trial``."""

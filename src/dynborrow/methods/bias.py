@@ -66,9 +66,8 @@ class Pocock(_Biased):
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         words = (
             f"Each historical trial's {history.endpoint.link_words} differs from the new trial's "
-            "by its own "
-            f"normal bias, whose SD {spread_in_words(self.spread(history))}. The new trial's "
-            f"{history.endpoint.parameter} has the initial prior, {initial}."
+            f"by its own normal bias, whose SD {spread_in_words(self.spread(history))}. The new "
+            f"trial's {history.endpoint.parameter} has the initial prior, {initial}."
         )
         return Description(
             words, rf"{self._formula(history, 'k')}, \quad \theta \sim {initial.latex()}", (POCOCK,)
@@ -87,10 +86,9 @@ class Commensurate(_Biased):
 
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         words = (
-            f"The historical trials share one {history.endpoint.parameter}, which has the "
-            f"initial prior, {initial}. The new "
-            f"trial's {history.endpoint.link_words} differs from it by a normal bias, whose SD "
-            f"{spread_in_words(self.spread(history))}."
+            f"The historical trials share one {history.endpoint.parameter}, which has the initial "
+            f"prior, {initial}. The new trial's {history.endpoint.link_words} differs from it by "
+            f"a normal bias, whose SD {spread_in_words(self.spread(history))}."
         )
         return Description(
             words,
@@ -113,8 +111,7 @@ class CommensuratePower(Commensurate):
         plain = super()._describe(history, initial)
         words = (
             f"{plain.words} The pooled historical likelihood is raised to a weight, and "
-            "normalised; "
-            "the weight's prior leans towards 1 as the bias SD falls."
+            "normalised; the weight's prior leans towards 1 as the bias SD falls."
         )
         weight = (
             rf"\delta \sim \operatorname{{Beta}}(\operatorname{{max}}(2 "
@@ -159,11 +156,9 @@ class Horseshoe(Method):
         link = history.endpoint.link_latex
         words = (
             f"Each historical trial's {history.endpoint.link_words} differs from the new trial's "
-            "by a normal bias. Its SD is "
-            f"a global scale tau, which {spread_in_words(self.spread(history))}, times the "
-            "trial's own half-Cauchy "
-            "factor, so one trial can be set aside while the rest count. The initial prior is "
-            f"{initial}."
+            "by a normal bias. Its SD is a global scale tau, which "
+            f"{spread_in_words(self.spread(history))}, times the trial's own half-Cauchy factor, "
+            f"so one trial can be set aside while the rest count. The initial prior is {initial}."
         )
         formula = (
             rf"{link}_k - {link} \sim \operatorname{{N}}(0, \alpha_k^2 \tau^2), \quad \alpha_k "

@@ -44,12 +44,10 @@ class DPMAP(Hierarchy):
         tau, mean = self.hyperpriors(history)
         words = (
             f"Like the MAP prior, but each trial's {history.endpoint.link_words} has its own SD "
-            "about the common mean. "
-            f"The SDs come from a Dirichlet process with concentration {self.concentration:g} "
-            "and base distribution "
-            f"{tau}, so an outlying trial need not widen the prediction for the rest. The mean "
-            f"has a {mean} prior. "
-            f"The clustering is sampled, with seed {self.seed}."
+            "about the common mean. The SDs come from a Dirichlet process with concentration "
+            f"{self.concentration:g} and base distribution {tau}, so an outlying trial need not "
+            f"widen the prediction for the rest. The mean has a {mean} prior. The clustering is "
+            f"sampled, with seed {self.seed}."
         )
         formula = (
             rf"{history.endpoint.link_latex}_k \sim \operatorname{{N}}(\mu, \tau_k^2), \quad "

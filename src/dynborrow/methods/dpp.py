@@ -76,6 +76,10 @@ class DPP(Capped):
     name = "dpp"
     title = "Dynamic power prior"
 
+    @property
+    def sized(self) -> bool:
+        return self.per_control is not None
+
     def _resolve(self, history: Arms) -> Self:
         caps = [cap for cap in (self.weight, self.patients, self.per_control) if cap is not None]
         if len(caps) > 1:
@@ -126,7 +130,7 @@ class DPP(Capped):
             share = (self.per_control or 0) * control.patients[0] / history.patients.sum()
             return np.full(len(history), min(share, 1.0))
 
-        sized = None if self.per_control is None else caps_for
+        sized = caps_for if self.sized else None
         return similarity.weighted_by_similarity(
             history, initial, self.caps(history), gated, lambda size: ends, sized
         )
@@ -149,9 +153,8 @@ class DPP(Capped):
             indicator = rf" \, I(|\hat{{\theta}} - \hat{{\theta}}_k| < {self.gate:g})"
         words = (
             "A power prior in which each trial's weight is a cap times a similarity. The cap is "
-            f"{cap}. "
-            f"The similarity is {_SIMILARITIES[self.similarity]}{tuning}. {gate} The initial "
-            f"prior is {initial}."
+            f"{cap}. The similarity is {_SIMILARITIES[self.similarity]}{tuning}. {gate} The "
+            f"initial prior is {initial}."
         )
         return Description(
             words, rf"{power_formula(initial)}, \quad \delta_k = a_k \, w_k{indicator}", (LU,)

@@ -49,8 +49,7 @@ class Elastic(Logistic):
         words = (
             f"Updates the initial prior, {initial}, with the pooled history, and multiplies the "
             "result's information by g, a logistic function of a scaled chi-squared statistic T "
-            "for "
-            f"the difference from the new controls. {self.calibration_in_words()}"
+            f"for the difference from the new controls. {self.calibration_in_words()}"
         )
         formula = (
             r"p(\theta) \propto \left[\pi_0(\theta) \prod_k L_k(\theta)\right]^{g(T)} \text{ on "

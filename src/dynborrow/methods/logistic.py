@@ -127,12 +127,10 @@ class Logistic(Method):
         if not (self.quantiles and self.targets):
             return "a and b are {:g} and {:g}.".format(*self.coefficients or ())
         return (
-            f"a and b are calibrated for the size of the control arm: g is {self.targets[0]:g} "
-            "at the "
-            f"{self.quantiles[0]:g} quantile of T when the truth equals the historical estimate, "
-            f"and {self.targets[1]:g} at the "
-            f"{self.quantiles[1]:g} quantile when it is {self.difference:.4g} away, on the side "
-            "that is harder to detect."
+            f"a and b are calibrated for the size of the control arm: g is {self.targets[0]:g} at "
+            f"the {self.quantiles[0]:g} quantile of T when the truth equals the historical "
+            f"estimate, and {self.targets[1]:g} at the {self.quantiles[1]:g} quantile when it is "
+            f"{self.difference:.4g} away, on the side that is harder to detect."
         )
 
 

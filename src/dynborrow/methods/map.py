@@ -143,11 +143,10 @@ class MAP(Hierarchy):
     def _describe(self, history: Arms, initial: Conjugate) -> Description:
         tau, mean = self.hyperpriors(history)
         words = (
-            f"Lets the {history.endpoint.link_words} vary between trials about a common mean, with "
-            f"{'scale' if self.degrees else 'standard deviation'} tau, and predicts the value in "
-            "one more trial. The more the trials "
-            f"differ, the less is borrowed. The mean has a {mean} prior, and tau "
-            f"{spread_in_words(tau)}."
+            f"Lets the {history.endpoint.link_words} vary between trials about a common mean, "
+            f"with {'scale' if self.degrees else 'standard deviation'} tau, and predicts the "
+            "value in one more trial. The more the trials differ, the less is borrowed. The mean "
+            f"has a {mean} prior, and tau {spread_in_words(tau)}."
         )
         trials = r"\operatorname{N}(\mu, \tau^2)"
         if self.degrees:

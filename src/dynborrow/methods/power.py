@@ -79,6 +79,10 @@ class Power(Method):
         resolved.weights(history)
         return resolved
 
+    def by_weight(self, history: Arms) -> Self:
+        weights = dict(zip(history.names, self.weights(history).tolist(), strict=True))
+        return self if self.patients is None else replace(self, weight=weights, patients=None)
+
     def weights(self, history: Arms) -> Array:
         return weights_for(history, self.weight, self.patients, self.name)
 
@@ -111,6 +115,10 @@ class Capped(Method):
     )
 
     adaptive = True
+
+    def by_weight(self, history: Arms) -> Self:
+        weights = dict(zip(history.names, self.caps(history).tolist(), strict=True))
+        return self if self.patients is None else replace(self, weight=weights, patients=None)
 
     def caps(self, history: Arms) -> Array:
         return weights_for(history, self.weight, self.patients, self.name)

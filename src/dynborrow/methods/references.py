@@ -17,9 +17,8 @@ GRAVESTOCK = (
 )
 HADDAD = (
     "Haddad T, Himes A, Thompson L, Irony T, Nair R (2017). Incorporation of stochastic "
-    "engineering "
-    "models as prior information in Bayesian medical device trials. Journal of Biopharmaceutical "
-    "Statistics 27, 1089-1103."
+    "engineering models as prior information in Bayesian medical device trials. Journal of "
+    "Biopharmaceutical Statistics 27, 1089-1103."
 )
 HOBBS_2011 = (
     "Hobbs BP, Carlin BP, Mandrekar SJ, Sargent DJ (2011). Hierarchical commensurate and power "

@@ -103,9 +103,8 @@ class SAM(Hierarchy):
         )
         words = (
             f"Mixes an informative prior with a vague {vague} one. The informative part's weight "
-            "is "
-            "R / (1 + R), where R compares the new controls' likelihood at that prior's mean with "
-            f"the larger of those {self.difference:.4g} above and below it. The informative "
+            "is R / (1 + R), where R compares the new controls' likelihood at that prior's mean "
+            f"with the larger of those {self.difference:.4g} above and below it. The informative "
             f"part: {inner.words}"
         )
         formula = (

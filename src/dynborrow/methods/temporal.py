@@ -65,10 +65,9 @@ class Temporal(Method):
         step = "that period's weight" if not isinstance(self.weight, float) else f"{self.weight:g}"
         words = (
             "Takes the trials in order of time. At each period, the new likelihood and all that "
-            "came "
-            f"before are raised to {step}, so older trials count for less. The overall weight is "
-            f"{weights_in_words(history, self._weights(history)[0])}. The initial prior is "
-            f"{initial}."
+            f"came before are raised to {step}, so older trials count for less. The overall "
+            f"weight is {weights_in_words(history, self._weights(history)[0])}. The initial prior "
+            f"is {initial}."
         )
         formula = (
             r"p_1(\theta) \propto L_1(\theta)^{a_1} \pi_0(\theta), \quad p_k(\theta) \propto "

@@ -41,8 +41,7 @@ def weight_for(informative: Prior, vague: Conjugate | None, patients: float) -> 
     if not least <= patients <= most:
         raise InputError(
             f"This mixture can be worth {least:.1f} to {most:.1f} {informative.endpoint.counts} "
-            "(ELIR), "
-            f"so 'patients' cannot be {patients:g}. Choose a number in that range."
+            f"(ELIR), so 'patients' cannot be {patients:g}. Choose a number in that range."
         )
     known = {0.0: most, 1.0: least}
     excess = np.vectorize(
@@ -89,6 +88,9 @@ class WithVague(Method):
         resolved = replace(self, weight=weight, vague=vague)
         resolved.vague_weight(history)
         return resolved
+
+    def by_weight(self, history: Arms) -> Self:
+        return replace(self, weight=self.vague_weight(history), patients=None)
 
     def vague_weight(self, history: Arms) -> float | None:
         if self.patients is None:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynborrow.analysis import Success, analyse
+from dynborrow.analysis import analyse, criteria
 from dynborrow.analysis.ess import posterior_ess
+from dynborrow.analysis.success import Rule
 from dynborrow.distributions import Conjugate
 from dynborrow.endpoints import Arms, ArmValues
 from dynborrow.errors import InputError
@@ -23,7 +24,7 @@ def compare(
     treatment: ArmValues | None = None,
     *,
     effect: str | None = None,
-    success: Success | None = None,
+    success: Rule = None,
     initial: Conjugate | None = None,
 ) -> "DataFrame":
     """A row for each method: the effect, the probability of success and the patients gained.
@@ -41,6 +42,8 @@ def compare(
     for method in built:
         result = analyse(method.prior(history, initial), control, treatment, effect=effect)
         gained = posterior_ess(result, "malec-control").value
-        row = vars(result.effect.summary()) | {"prob_success": result.probability(success)}
+        row = vars(result.effect.summary()) | {
+            "prob_success": result.probability(criteria(success)[0])
+        }
         rows.append(row | {"ess": np.nan if gained is None else gained, "error": result.error})
     return DataFrame(rows, index=labels).rename_axis("method")

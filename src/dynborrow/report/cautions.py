@@ -24,7 +24,6 @@ def data_cautions(findings: Findings) -> list[Text]:
         found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
     if not findings.study.planned:
         found.append(_no_controls(findings))
-    found += [_foregone(findings), _unconverged(findings)]
     return [caution for caution in found if caution]
 
 

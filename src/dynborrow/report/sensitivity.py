@@ -50,6 +50,16 @@ def _range(findings: Findings, variants: Sequence[Record]) -> str:
     return f"The posterior {centre} runs from {least} to {most}."
 
 
+def _unless_missing(variants: Sequence[Record], reassurance: str) -> str:
+    missing = sum("success" not in each for each in variants)
+    if not missing:
+        return reassurance
+    rest = " In the others the decision stays the same." * (missing < len(variants))
+    return (
+        f"Not all of these could be computed, so they cannot show that the result is robust.{rest}"
+    )
+
+
 def _left_out(findings: Findings, variants: Sequence[Record]) -> Section:
     decisive = overturning(findings, variants)
     text = sentences(
@@ -57,7 +67,7 @@ def _left_out(findings: Findings, variants: Sequence[Record]) -> Section:
         _range(findings, variants),
         f"The decision changes without {listed(decisive, 'or')}."
         if decisive
-        else "No single trial decides the outcome.",
+        else _unless_missing(variants, "No single trial decides the outcome."),
     )
     named = [{**each, "name": f"Without {each['name']}"} for each in variants]
     about = "when one historical trial at a time is left out"
@@ -72,7 +82,7 @@ def _other_priors(findings: Findings, variants: Sequence[Record]) -> Section:
         _range(findings, variants),
         f"The decision changes with {listed(decisive, 'or')}."
         if decisive
-        else "The decision stays the same.",
+        else _unless_missing(variants, "The decision stays the same."),
     )
     named = [{**each, "name": capitalised(each["name"])} for each in variants]
     table = _table(findings, "other-priors", "under other settings of its prior", named)

@@ -16,7 +16,7 @@ def ess_record(study: Study, spec: MethodSpec) -> Record:
     """`measures` maps each name of ess.csv to a value, or None, and a note."""
     method = engine.method(study, spec)
     analysis = None if study.planned else trial.analysed(study, method)
-    stated = analysis.control_fit.stated if analysis else trial.stated_prior(study, method)
+    stated = analysis.control_fit.stated if analysis else trial.planned_prior(study, method)
     if method.adaptive and (control := trial.borrowing_arm(study)):
         # The most that such a method may borrow can depend on the size of the control arm.
         stated = stated.refined(control)

@@ -19,7 +19,7 @@ def fit_record(study: Study, spec: MethodSpec) -> Record:
     method, history = engine.method(study, spec), engine.history(study)
     window = data_window(history, trial.borrowing_arm(study))
     analysis = None if study.planned else trial.analysed(study, method)
-    stated = analysis.control_fit.stated if analysis else trial.stated_prior(study, method)
+    stated = analysis.control_fit.stated if analysis else trial.planned_prior(study, method)
     prior = analysis.prior if analysis else stated
     return record(
         "fit",
@@ -28,7 +28,7 @@ def fit_record(study: Study, spec: MethodSpec) -> Record:
         title=method.title,
         borrows=method.borrows,
         adaptive=method.adaptive,
-        settings=method.settings(),
+        settings=method.resolve(history).settings(),
         description=method.describe(history, engine.initial_prior(study)),
         diagnostics=stated.diagnostics(),
         prior=summarised(prior.distribution),

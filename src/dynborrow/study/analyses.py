@@ -78,6 +78,8 @@ def checked_summary_study(study: Study, file: YamlFile, problems: Problems) -> S
         with problems.at(file.place("data")):
             engine.to_arms(study, [record])
     problems.raise_any()
+    # An endpoint's defaults may come from the history, and must then hold for the new trial too.
+    study = replace(study, settings=study.settings | asdict(engine.history(study).endpoint))
     histories = [engine.history(study)]
     if study.historical("treatment"):
         histories.append(engine.history(study, "treatment"))
@@ -115,6 +117,11 @@ def _check_method(study: Study, spec: MethodSpec, histories: Sequence[Arms]) -> 
     method = build_method(spec.name, spec.options)
     for arms in histories:
         method.resolve(arms)
+    if len(histories) > 1 and "components" in spec.options:
+        raise InputError(
+            f"{spec.name} states a prior for the control arm, which 'borrow: both' would give to "
+            "the treatment arm too. Set 'borrow: control', or use a method that reads the table."
+        )
     design = study.settings["design"]
     single_arm = study.current("treatment") and not study.current("control")
     if method.adaptive and (single_arm or (design and design["n_control"] == 0)):

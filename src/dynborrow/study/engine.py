@@ -46,15 +46,16 @@ def initial_prior(study: Study) -> Conjugate:
 
 
 def method(study: Study, spec: MethodSpec) -> Method:
-    """The method with every default filled in, for summary data."""
-    return build_method(spec.name, spec.options).resolve(history(study))
+    """For summary data, with every default filled in, unless two arms will each need their own."""
+    built = build_method(spec.name, spec.options)
+    return built if study.historical("treatment") else built.resolve(history(study))
 
 
 def resolved_options(study: Study, spec: MethodSpec) -> dict[str, Any]:
     """Every option as plain JSON. For patient data, the regression fills in what rests on them."""
     if study.level == "patient":
         return build_method(spec.name, spec.options).settings()
-    return method(study, spec).settings()
+    return method(study, spec).resolve(history(study)).settings()
 
 
 def _numeric_traits(record: ArmRecord, covariates: Sequence[str]) -> dict[str, float]:

@@ -84,7 +84,9 @@ class MainKeys(Section):
     unit_sd: float | None = Field(
         default=None,
         gt=0,
-        description="Estimate endpoint: the standard error that one unit gives. By default 2.",
+        description="Estimate endpoint: the standard error that one unit gives. Write 2 to count "
+        "events for a log hazard ratio. By default an average historical trial is 100 "
+        "units.",
     )
     success: Several[Success] = Field(
         default_factory=lambda: [Success()],

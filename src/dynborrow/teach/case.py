@@ -70,7 +70,7 @@ class Case:
         """That of the arm which borrows in the study file's design, or 0."""
         design = self.study.settings.get("design") or {}
         if isinstance(self.endpoint, Estimate) and design.get("se"):
-            return float((self.endpoint.unit_sd / design["se"]) ** 2)
+            return float(1 / (self.history.unit * design["se"] ** 2))
         return float(design.get("n_control") or 0)
 
     @cached_property

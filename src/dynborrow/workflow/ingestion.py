@@ -10,6 +10,7 @@ from dynborrow.audit.files import read_stamped, stamped, value_digest, write_jso
 from dynborrow.audit.inputs import copy_source, is_withheld
 from dynborrow.audit.lock import locked_study, plan_of, read_lock
 from dynborrow.errors import InputError
+from dynborrow.methods import build_method
 from dynborrow.study.resolved import Study
 from dynborrow.workflow.catalogue import read_study
 
@@ -55,8 +56,11 @@ def read_plans(path: Path) -> dict[str, Any]:
 
 def data_for_fits(study: Study) -> Any:
     """The JSON of the arms that are used and the settings that all methods share."""
+    # Before a trial, the most that some methods borrow depends on its planned size.
+    sized = study.planned and any(build_method(m.name, m.options).sized for m in study.methods)
+    unread = _NOT_FOR_FITS - {"design"} if sized else _NOT_FOR_FITS
     data = Study(
-        settings={key: value for key, value in study.settings.items() if key not in _NOT_FOR_FITS},
+        settings={key: value for key, value in study.settings.items() if key not in unread},
         arms=tuple(arm for arm in study.arms if arm.role in ("historical", "current")),
         methods=(),
     )

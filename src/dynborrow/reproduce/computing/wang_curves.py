@@ -26,7 +26,8 @@ SCENARIOS = {1: (0.7, 0.7), 2: (0.7, 0.1), 3: (1.0, 0.1)}
 WEIGHTS = np.linspace(0, 1, 11)
 _SCORES = np.linspace(-3.6, 3.6, 13)
 _MASSES = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
-_ENDPOINT, _VAGUE = Estimate(), Normal(0, math.sqrt(VAGUE_VARIANCE))
+_UNIT_SD = 2.0
+_ENDPOINT, _VAGUE = Estimate(_UNIT_SD), Normal(0, math.sqrt(VAGUE_VARIANCE))
 
 
 def standard_error(patients: int, hazard_ratio: float) -> float:
@@ -46,7 +47,7 @@ class Setting:
         now, before = SCENARIOS[self.scenario]
         se = standard_error(self.historical_n, before)
         size, rule = (
-            (_ENDPOINT.unit_sd / standard_error(self.n, now)) ** 2,
+            (_UNIT_SD / standard_error(self.n, now)) ** 2,
             Success(self.better, 0, 0.9),
         )
         designs = (
