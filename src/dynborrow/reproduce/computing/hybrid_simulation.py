@@ -7,7 +7,7 @@ import numpy as np
 
 from dynborrow.design.plan import Plan
 from dynborrow.endpoints import Arms
-from dynborrow.methods import Method
+from dynborrow.methods import MAP, SAM, Method, RobustMAP, Stated
 from dynborrow.methods.dpp import DPP
 from dynborrow.methods.similarity import weighted_by_similarity
 from dynborrow.numerics import Array
@@ -25,6 +25,7 @@ from dynborrow.results.records import Record
 FLOATING = "the gate compared in floating point"
 ETA = "a power η of 1 for the Jensen-Shannon weight"
 THRESHOLD = "another threshold that a calibration by simulation can give"
+FITTED = "a beta mixture of two to four components in place of the MAP prior"
 _ONLY_IN_S1 = ("Gate 0.05", "Gate 0.15")
 
 
@@ -39,6 +40,9 @@ def compute(studies: Studies) -> Computed:
         plausible = (readings[-1][1] if readings else exact).plausible()
         others = [(reason, _values(items, label, each.measures())) for reason, each in readings]
         others += [(THRESHOLD, _values(items, label, each.successes())) for each in plausible]
+        others += [
+            (FITTED, _values(items, label, each.measures())) for each in _fitted(analysed, method)
+        ]
         values += with_alternatives(_values(items, label, exact.measures()), others)
         designs[label] = {"exact": _curves(exact), "plausible": list(map(_curves, plausible))}
     timing = Address("Section 3", "Time for SAM or rMAP over that for DPP", "Value")
@@ -70,6 +74,19 @@ def _readings(analysed: Analysed, method: Method) -> Iterator[tuple[str, Calibra
     if method.eta != 1:
         untuned = replace(method, eta=1.0)
         yield ETA, Calibrated.exactly(with_floating_gate(analysed.plan(untuned), untuned))
+
+
+def _fitted(analysed: Analysed, method: Method) -> Iterator[Calibrated]:
+    """The authors replace the MAP prior by a fitted mixture, whose size they do not report."""
+    if not isinstance(method, SAM | RobustMAP):
+        return
+    predictive = analysed.plan(MAP(tau=method.tau, mean=method.mean)).design.prior
+    for mixture in map(predictive.approximate, (2, 3, 4)):
+        if isinstance(method, SAM):
+            fitted: Method = replace(method, tau=None, mean=None, components=mixture)
+        else:
+            fitted = Stated(components=mixture, weight=method.weight, vague=method.vague)
+        yield Calibrated.exactly(analysed.plan(fitted))
 
 
 def with_floating_gate(plan: Plan, method: DPP) -> Plan:

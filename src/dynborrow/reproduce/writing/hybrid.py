@@ -4,7 +4,7 @@ from dynborrow.document.numbers import number
 from dynborrow.document.text import Text, prose
 from dynborrow.methods.references import LU
 from dynborrow.reproduce.computing.hybrid_example import NO_RESPONDER
-from dynborrow.reproduce.computing.hybrid_simulation import ETA, FLOATING
+from dynborrow.reproduce.computing.hybrid_simulation import ETA, FITTED, FLOATING
 from dynborrow.reproduce.writing import hybrid_example, hybrid_simulation
 from dynborrow.reproduce.writing.evidence import (
     Evidence,
@@ -106,7 +106,9 @@ def _findings(evidence: Evidence) -> list[Text]:
         prose(
             "**SAM and rMAP account for {mixtures} of Table 2's {left} unexplained numbers.** "
             "The authors start these from a mixture fitted to MCMC draws of the MAP prior, which "
-            "we cannot repeat draw for draw. We use the prior itself.",
+            "we cannot repeat draw for draw. We use the prior itself. Our own mixtures of two to "
+            "four components explain {fitted} more.",
+            fitted=str(len(evidence.explained_by(FITTED))),
             mixtures=str(sum(column in ("SAM", "rMAP") for column in left)),
             left=str(len(left)),
         ),

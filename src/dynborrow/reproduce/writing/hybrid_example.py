@@ -28,13 +28,13 @@ def example_chapter(evidence: Evidence) -> Section:
         "smallest with 80% power for a gain of 0.2. The printed sizes play no part in this."
     )
     readings = prose(
-        "The alternatives build on each other. First the history has 500 patients. Then the search "
-        "stops only where the power exceeds 80% by three of the paper's standard errors. Last, no "
-        "trial succeeds without a responding control: its posterior is then a spike at zero, which "
-        "a general-purpose integration routine can miss. Apart from these, we try an empirical "
-        "Bayes weight that stops just short of 1, as a bounded optimiser does. "
-        "The authors' script uses one seed "
-        "throughout, so the simulation errors of its rows tend to go the same way."
+        "The alternatives build on each other. First the history has 500 patients. Then the "
+        "search stops only where the power exceeds 80% by three of the paper's standard errors. "
+        "Last, no trial succeeds without a responding control: its posterior is then a spike at "
+        "zero, which a general-purpose integration routine can miss. Apart from these, we try an "
+        "empirical Bayes weight that stops just short of 1, as a bounded optimiser does. The "
+        "authors' script uses one seed throughout, so the simulation errors of its rows tend to "
+        "go the same way."
     )
 
     def sizes(address: Address) -> tuple[str, str, str] | None:
