@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from as_user import delivered, dynborrow
+from as_user import delivered, dynborrow, edit
 
 from dynborrow.cli import COMMANDS
 from dynborrow.resources import ROOT
@@ -33,3 +33,5 @@ def test_plain_snakemake_builds_a_bundled_study_and_the_index(tmp_path):
     assert b'href="transplant/report.html"' in files["index.html"]
     assert {"transplant/report.pdf", "transplant/manifest.json"} <= files.keys()
     assert "Checked transplant/" in dynborrow("verify", tmp_path / "all reports").stdout
+    edit(tmp_path / "all reports" / "logs" / "dynborrow-runs.jsonl", "started", "stopped")
+    assert "chain breaks" in dynborrow("verify", tmp_path / "all reports", status=1).stdout

@@ -77,18 +77,21 @@ def _check_results(folder: Path, content: Mapping[str, Any]) -> Iterator[Finding
         work_file = f"{WORK}/{name.removeprefix('work/')}"
         if (folder / work_file).exists():
             yield from compare_digests(folder, {work_file: digest})
-    if (folder / runlog.NAME).is_file():
-        yield from _check_log(folder, content["product"])
+    yield from check_log(folder, {content["product"]: manifest.NAME})
 
 
-def _check_log(folder: Path, product: str) -> Iterator[Finding]:
+def check_log(folder: Path, manifests: Mapping[str, str]) -> Iterator[Finding]:
+    """The log of runs, if it was kept. `manifests` names each product's manifest in the folder."""
+    if not (folder / runlog.NAME).is_file():
+        return
     entries, broken = runlog.read_chain(folder / runlog.NAME)
     if broken:
         yield Finding(runlog.NAME, "changed", f"the chain breaks at line {broken[0]}")
-    elif entries and isinstance(manifests := entries[-1].get("manifests"), dict):
-        digest = file_digest(folder / manifest.NAME)
-        if manifests.get(product, digest) != digest:
-            yield Finding(manifest.NAME, "changed", "the last run in the log wrote another")
+    elif entries and isinstance(logged := entries[-1].get("manifests"), dict):
+        for product, name in manifests.items():
+            path = folder / name
+            if product in logged and path.is_file() and logged[product] != file_digest(path):
+                yield Finding(name, "changed", "the last run in the log wrote another")
 
 
 def _read_checksums(folder: Path) -> dict[str, str]:

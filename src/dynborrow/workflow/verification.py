@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dynborrow.audit import archive, manifest
 from dynborrow.audit.files import file_digest
-from dynborrow.audit.verify import Finding, check_folder
+from dynborrow.audit.verify import Finding, check_folder, check_log
 from dynborrow.errors import InputError
 from dynborrow.workflow.rerun import Outcome, rerun
 
@@ -28,8 +28,11 @@ def verification(
         return replace(outcome, notes=notes + outcome.notes)
 
     if target.is_dir():
-        parts = _parts(target)
-        return _joined({part.name: check(part) for part in parts}) if parts else check(target)
+        if not (parts := _parts(target)):
+            return check(target)
+        outcome = _joined({part.name: check(part) for part in parts})
+        logged = check_log(target, {part.name: f"{part.name}/{manifest.NAME}" for part in parts})
+        return replace(outcome, findings=[*outcome.findings, *logged])
     _refuse_if_no_archive(target)
     with tempfile.TemporaryDirectory(prefix="dynborrow-") as scratch:
         folder = Path(scratch, "bundle")

@@ -33,6 +33,8 @@ def plan_section(
     blocks: list[Block] = [*_status(study, plan, digest)]
     if digest or study.planned:
         blocks.append(Facts(_main_points(plan)))
+    if study.planned:
+        blocks.append(_to_come(study))
     if digest:
         blocks.append(_deviations(found) if found else Paragraph(_no_deviation(study)))
     if idle := idle_reasons(list(found), study.settings["deviations"]):
@@ -87,15 +89,30 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
             "Success rule",
             " and ".join(map(_criterion, success if isinstance(success, list) else [success])),
         ),
-        (
-            "Size",
-            in_words({k: design[k] for k in design if k.startswith("n_")}) if design else MISSING,
-        ),
+        ("Size", _size(design) if design else MISSING),
         (
             "Sensitivity analyses",
             ", ".join(map(analysis, others)) or MISSING,
         ),
     ]
+
+
+def _size(design: Mapping[str, Any]) -> str:
+    if design["n_treatment"] is None:
+        return f"a standard error of {in_words(design['se'])}"
+    controls, treated = design["n_control"], design["n_treatment"]
+    return f"{counted(controls, 'control')}, {counted(treated, 'treated patient')}"
+
+
+def _to_come(study: Study) -> Paragraph:
+    further = (
+        " Where it applies, they will repeat the primary analysis without each historical trial in "
+        "turn, and under other priors for the borrowing."
+    )
+    return Paragraph(
+        "The results will also give the amount of borrowing, if any, at which the conclusion "
+        "would change." + further * (study.level == "summary")
+    )
 
 
 def _criterion(criterion: Mapping[str, Any]) -> str:
