@@ -47,11 +47,12 @@ def mpp_of_equal_trials(arm, count, control):
     nodes, widths = _graded(3000)
     total = nodes * count
     density = np.array([((total - k >= 0) & (total - k < 1)) * 1.0 for k in range(count)])
+    logs = np.log(widths)
     for order in range(2, count + 1):
         shifted = total - np.arange(count - order + 1)[:, None]
         density = (shifted * density[:-1] + (order - shifted) * density[1:]) / (order - 1)
-    with np.errstate(divide="ignore"):
-        logs = np.log(density[0] * widths)
+        largest = density.max(axis=0)
+        density, logs = density / largest, logs + np.log(largest)
     return _after(logs, 1 + total * arm[0], 1 + total * (arm[1] - arm[0]), control)
 
 

@@ -33,6 +33,8 @@ def control_moments(history, control, name, options=None):
         ([(0, MILLION), (3, 10)], (1, 200)),
         ([(200, 1000), (600, 1000)], (40, 100)),
         ([(200_000, MILLION), (600_000, MILLION)], (30, 100)),
+        ([(327, 30_000), (313, 30_000)], (2, 3)),
+        ([(7415, 30_000), (10_028, MILLION)], (0, 40)),
     ],
 )
 def test_power_priors_against_a_graded_grid(history, control, name):
@@ -48,6 +50,7 @@ def test_power_priors_against_a_graded_grid(history, control, name):
         ((60, 200), 20, (130, 200)),
         ((300_000, MILLION), 12, (700, 1000)),
         ((0, 1), 50, (3, 4)),
+        ((MILLION, MILLION), 50, (0, MILLION)),
     ],
 )
 def test_many_equal_trials_against_the_sum_of_their_weights(arm, count, control):

@@ -65,10 +65,12 @@ def _mixtures(
     focus = control and control.take(
         np.argsort(control.total)[np.linspace(0, len(control) - 1, 5).astype(int)]
     )
-    size = 1009 if tilting.law.hyperparameters else 541
+    size = 2017 if tilting.law.hyperparameters else 541 if len(tilting.history) < 4 else 1009
     weights, log_masses = (values[0] for values in tilting.nodes(tilting.ladder(focus), size, 1))
+    if np.ptp(log_masses) > 250:
+        return None
     masses, sizes = shares(log_masses), tilting.statistics(weights)[1]
-    level = np.unique(np.floor(np.log(sizes) / 0.1), return_inverse=True)[1]
+    level = np.unique(np.floor(np.log(sizes) / 0.05), return_inverse=True)[1]
     typical = tilting.statistics(weights)[0] / sizes
     departures = np.column_stack([totals - tilting.history.total, np.ones(len(totals))]).astype(
         np.float32

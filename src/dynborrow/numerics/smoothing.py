@@ -87,6 +87,9 @@ def _smooth(f: Concave, which: Array, mean: Array, sd: Array, order: int) -> tup
 def _peak(f: Concave, which: Array, mean: Array, precision: Array) -> Array:
     centre, sharpness = (values[which] for values in f.peaks())
     start = centre + (mean - centre) * precision / (precision + sharpness)
+    # Where the function is nearly straight, its slope at the mean gives the peak almost exactly.
+    straight = f.slopes(mean, which)[0] / precision
+    start = np.where(np.abs(straight) < np.abs(start - mean), mean + straight, start)
 
     def falling(z: Array, part: Array) -> tuple[Array, Array]:
         slope, curvature = f.slopes(z, which[part])

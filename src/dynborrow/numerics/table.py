@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -18,6 +18,22 @@ from dynborrow.numerics.panels import (
     to_coefficients,
 )
 from dynborrow.numerics.roots import bracketed
+
+
+@cache
+def _powers_to_legendre(terms: int) -> Array:
+    return np.column_stack(
+        [
+            np.pad(legendre.leg2poly(row[: n + 1]), (0, terms - n - 1))
+            for n, row in enumerate(np.eye(terms))
+        ]
+    )
+
+
+def _legendre(place: Array, terms: int) -> Array:
+    """As ``legvander``, in two array operations in place of a loop."""
+    powers = np.vander(place.ravel(), terms, increasing=True)
+    return np.asarray((powers @ _powers_to_legendre(terms)).reshape(*place.shape, terms))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +77,7 @@ class Piecewise:
         panel = np.searchsorted(self.edges[1:-1], groups[:, groups.shape[1] // 2])
         lower, upper = self.edges[panel, None], self.edges[panel + 1, None]
         place = np.clip(2 * (groups - lower) / (upper - lower) - 1, -1, 1)
-        basis = legendre.legvander(place, series.shape[-1] - 1)
+        basis = _legendre(place, series.shape[-1])
         values = series[panel] @ basis.transpose(0, 2, 1)
         return np.asarray(values.transpose(1, 0, 2).reshape(len(self), -1))
 
@@ -81,7 +97,7 @@ class Piecewise:
         series = self._cumulative[panel, np.arange(len(self))[:, None]]
 
         def excess(place: Array) -> Array:
-            basis = legendre.legvander(place, series.shape[-1] - 1)
+            basis = _legendre(place, series.shape[-1])
             return np.asarray((series * basis).sum(axis=-1) - levels)
 
         place = bracketed(excess, -np.ones(panel.shape), np.ones(panel.shape), 1e-11)

@@ -10,7 +10,7 @@ from dynborrow.numerics.logs import log, log_mix, log_sum, shares
 from dynborrow.numerics.panels import Landmarks
 from dynborrow.numerics.splines import Splines
 from dynborrow.numerics.table import Table
-from dynborrow.priors.hierarchy import Hierarchical, mean_knots, scatter_of
+from dynborrow.priors.hierarchy import Hierarchical, blurred, scatter_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,11 +22,11 @@ class SharedBias(Hierarchical):
     def joint(self, x: Array) -> Array:
         pooled, family = self.history.pooled(), self.history.family
         total, size = np.array(self.initial.canonical())[:, None] + [pooled.total, pooled.size]
-        blurred = family.smoothed(
+        logs = family.smoothed(
             total, size, x, self.rule.sd[:, None], self.fineness.smoothing_order
         )[0]
         return np.asarray(
-            blurred - family.log_integral(total, size) + log(shares(self.rule.log_weights))[:, None]
+            logs - family.log_integral(total, size) + log(shares(self.rule.log_weights))[:, None]
         )
 
 
@@ -44,24 +44,13 @@ class OwnBiases(Hierarchical):
     @cached_property
     def _blurred(self) -> list[Splines]:
         """Each trial's log likelihood for the new parameter, under each SD."""
-        history, family, trials = self.history, self.history.family, []
-        reach = (
-            40 * float(family.spread(*np.array(self.initial.canonical())))
-            + 2 * scatter_of(history)
-            + 2 * self.scatter
-        )
-        for k in range(len(history)):
-            trial = history.take(slice(k, k + 1))
-            knots = mean_knots(trial, reach, self.fineness.knot_step)
-            terms = family.smoothed(
-                trial.total, trial.size, knots, self._sd[:, None], self.fineness.smoothing_order
-            )
-            trials.append(Splines.through(knots, *terms, concave=True))
-        return trials
+        spread = float(self.history.family.spread(*np.array(self.initial.canonical())))
+        reach = 40 * spread + 2 * scatter_of(self.history) + 2 * self.scatter
+        return blurred(self.history, self._sd, reach, self.fineness)
 
-    def _mixed(self, blurred: Array) -> Array:
+    def _mixed(self, logs: Array) -> Array:
         """From a row for each SD of one trial's bias, to a row for each node of the rule."""
-        return blurred
+        return logs
 
     def _likelihood(self, x: Array) -> Array:
         rows = np.arange(self._sd.size)[:, None]
@@ -111,5 +100,5 @@ class HorseshoeBiases(OwnBiases):
         chances[:, -1] += (1 / np.cosh(offsets[:, -1:] + beyond)).sum(axis=1)
         return np.asarray(chances * step / np.pi)
 
-    def _mixed(self, blurred: Array) -> Array:
-        return log_mix(self._chances, blurred)
+    def _mixed(self, logs: Array) -> Array:
+        return log_mix(self._chances, logs)

@@ -15,14 +15,14 @@ from dynborrow.numerics.logs import log, log_sum
 from dynborrow.numerics.panels import Landmarks
 from dynborrow.priors.base import Prior
 
-_BLOCK = 100_000
+_BLOCK = 16_000
 
 
 def mixture_log_density(
-    family: Family, weights: Array, total: Array, size: Array, x: Array
+    family: Family, log_weights: Array, total: Array, size: Array, x: Array
 ) -> Array:
     """The log density of one conjugate mixture, in blocks that stay in the processor's cache."""
-    offset = log(weights) - family.log_integral(total, size)
+    offset = log_weights - family.log_integral(total, size)
     blocks = np.array_split(x, max(1, min(x.size, x.size * total.size // _BLOCK)))
     return np.concatenate(
         [log_sum(family.log_kernel(block[:, None], total, size) + offset) for block in blocks]
@@ -56,7 +56,8 @@ class MixturePrior(Prior):
         return weights, total, size
 
     def log_density(self, x: Array) -> Array:
-        return mixture_log_density(self.mixture.family, *self._parts, x)[None]
+        weights, total, size = self._parts
+        return mixture_log_density(self.mixture.family, np.log(weights), total, size, x)[None]
 
     def landmarks(self) -> Landmarks:
         return self.mixture.family.landmarks(*self._parts[1:])

@@ -98,7 +98,7 @@ class DirichletPredictive(Gridded):
     @cached_property
     def _run(self) -> _Run:
         ordered = self.history.take(np.lexsort((self.history.total, self.history.size)))
-        tables = self.grid.likelihoods(ordered, self.rule.sd, self.fineness.smoothing_order)
+        tables = self.grid.likelihoods(ordered, self.rule.sd, self.fineness)
         log_mean = (
             self.grid.log_widths - ((self.grid.nodes - self.mean.mean) / self.mean.sd) ** 2 / 2
         )

@@ -17,7 +17,7 @@ from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
 from dynborrow.numerics.logs import LOG_ZERO, log_sum
 from dynborrow.numerics.panels import Landmarks, rule, to_coefficients
-from dynborrow.priors.hierarchy import Hierarchical
+from dynborrow.priors.hierarchy import Fineness, Hierarchical, blurred
 
 _ORDER = 8
 _FLOOR = -600.0
@@ -75,10 +75,10 @@ class MeanGrid:
         found = np.minimum(found, values.max(axis=1)[panel] + 1)
         return np.where(found > logs.max() + _FLOOR + 1, found, LOG_ZERO)
 
-    def likelihoods(self, arms: Arms, sd: Array, order: int) -> Array:
+    def likelihoods(self, arms: Arms, sd: Array, fineness: Fineness) -> Array:
         """Each arm's log likelihood given the SD and the mean: shape (arms, sds, nodes)."""
-        total, size = arms.total[:, None, None], arms.size[:, None, None]
-        return arms.family.smoothed(total, size, self.nodes, sd[:, None], order)[0]
+        trials, rows = blurred(arms, sd, np.ptp(self.edges), fineness), np.arange(sd.size)[:, None]
+        return np.array([trial.value(self.nodes, rows) for trial in trials])
 
     def evidence(self, control: Arms, sd: Array) -> Array:
         """As ``likelihoods`` for one current arm, but never sharper than the nodes can resolve."""

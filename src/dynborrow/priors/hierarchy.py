@@ -15,6 +15,7 @@ from dynborrow.numerics import Array
 from dynborrow.numerics.logs import LOG_ZERO, log, log_sum, shares
 from dynborrow.numerics.memo import Memo
 from dynborrow.numerics.panels import Landmarks, rule
+from dynborrow.numerics.splines import Splines
 from dynborrow.numerics.table import Piecewise
 from dynborrow.priors.base import Prior
 
@@ -105,6 +106,19 @@ def mean_knots(history: Arms, reach: float, step: float) -> Array:
     v = np.arange(0, near + step, step)
     v = np.append(v, np.arange(v[-1], np.arcsinh(reach / error) + 2 * step, 2 * step)[1:])
     return np.asarray(centre + error * np.sinh(np.append(-v[:0:-1], v)))
+
+
+def blurred(history: Arms, sd: Array, reach: float, fineness: Fineness) -> list[Splines]:
+    """Each trial's log likelihood as a function of the mean about which it varies, for each SD."""
+    trials = []
+    for k in range(len(history)):
+        trial = history.take(slice(k, k + 1))
+        knots = mean_knots(trial, reach, fineness.knot_step)
+        terms = history.family.smoothed(
+            trial.total, trial.size, knots, sd[:, None], fineness.smoothing_order
+        )
+        trials.append(Splines.through(knots, *terms, concave=True))
+    return trials
 
 
 @dataclass(frozen=True, eq=False, repr=False)

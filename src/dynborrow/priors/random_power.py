@@ -10,7 +10,7 @@ from dynborrow.distributions.families import Family
 from dynborrow.distributions.parameters import Scattered
 from dynborrow.endpoints import Arms
 from dynborrow.numerics import Array
-from dynborrow.numerics.logs import log, shares
+from dynborrow.numerics.logs import log, log_sum, shares
 from dynborrow.numerics.panels import Landmarks
 from dynborrow.priors.base import Prior
 from dynborrow.priors.conjugate import mixture_log_density
@@ -18,12 +18,12 @@ from dynborrow.priors.tilts import Tilting
 from dynborrow.priors.weight_laws import WeightLaw
 
 _COPIES = 4
-_SIZES = (127, 541, 2017, 8101)
+_SIZES = (127, 257, 541, 1009, 2017, 4001)
 #: Nodes are added until the standard error of the posterior mean is this share of its SD ...
 _PRECISION = 3e-4
-#: ... and that of each weight's posterior mean is this, or the nodes reach their limit.
+#: ... and that of a typical weight's posterior mean is this, or the nodes reach their limit.
 _WEIGHT_PRECISION = 5e-4
-_MOST_NODES = 2**17
+_MOST_NODES, _MOST_WEIGHTS = 2**18, 5_000_000
 #: A rate's SD counts as at most this, so that even a vague posterior is good to 0.01 points.
 _WIDEST_RATE = 0.04
 
@@ -32,38 +32,43 @@ _WIDEST_RATE = 0.04
 class NodeMixture(Prior):
     """A conjugate mixture with many components, in which near neighbours are merged."""
 
-    weights: Array
+    #: In logs: a conflict with fifty huge trials is decided by components lighter than 1e-308.
+    log_weights: Array
     total: Array
     size: Array
 
     def log_density(self, x: Array) -> Array:
-        return mixture_log_density(self.history.family, *self.components(), x)[None]
+        return mixture_log_density(self.history.family, self.log_weights, self.total, self.size, x)[
+            None
+        ]
 
     def landmarks(self) -> Landmarks:
-        picks = np.searchsorted(np.cumsum(self.weights), [0.001, 0.1, 0.5, 0.9])
+        picks = np.searchsorted(np.cumsum(np.exp(self.log_weights)), [0.001, 0.1, 0.5, 0.9])
         picks = np.append(picks, 0)
         return self.history.family.landmarks(self.total[picks], self.size[picks])
 
     def components(self) -> tuple[Array, Array, Array]:
-        return self.weights, self.total, self.size
+        kept = self.log_weights > -600
+        return np.exp(self.log_weights[kept]), self.total[kept], self.size[kept]
 
 
 def merge(
-    family: Family, masses: Array, total: Array, size: Array, step: float
+    family: Family, log_masses: Array, total: Array, size: Array, step: float
 ) -> tuple[Array, Array, Array]:
     """Replace the components in each small cell by their centroid, in order of size.
 
     A cell spans ``step`` in log size and twice that, in standard deviations, in the centre.
     """
-    kept = masses > 1e-290
-    masses, total, size = masses[kept], total[kept], size[kept]
     level = np.floor(np.log(size / size.max()) / step)
     width = (np.exp(level * step) * size.max() * family.variance(total / size).max()) ** -0.5
     centre = family.natural.inverse(total / size)
     column = np.floor((centre - centre.min()) / (2 * step * np.minimum(width, family.bend)))
     cell = np.unique(level * (column.max() + 1) + column, return_inverse=True)[1]
-    mass = np.bincount(cell, masses)
-    return mass, np.bincount(cell, masses * total) / mass, np.bincount(cell, masses * size) / mass
+    peak = np.full(cell.max() + 1, -np.inf)
+    np.maximum.at(peak, cell, log_masses)
+    masses = np.exp(log_masses - peak[cell])
+    mass, total, size = (np.bincount(cell, masses * values) for values in (1, total, size))
+    return peak + np.log(mass), total / mass, size / mass
 
 
 def _same(first: Arms, second: Arms) -> bool:
@@ -108,14 +113,18 @@ class RandomPower(Prior):
     def _nodes(self) -> _Nodes:
         tilting = Tilting(self.history.take(self._order), self.initial, self.law, self.normalised)
         slopes = tilting.ladder(self.focus)
-        for size in _SIZES:
-            weights, log_masses = tilting.nodes(slopes, size, _COPIES)
+        most = min(_MOST_NODES, _MOST_WEIGHTS / len(self.history)) / (_COPIES * len(slopes))
+        sizes = [size for size in _SIZES if size <= max(most, _SIZES[0])]
+        while True:
+            weights, log_masses = tilting.nodes(slopes, sizes[0], _COPIES)
             nodes = _Nodes(weights, log_masses, *tilting.statistics(weights))
-            if 4 * log_masses.size > _MOST_NODES or self._precise(nodes):
-                break
-        return nodes
+            if len(sizes) == 1 or (shortfall := self._shortfall(nodes)) < 1:
+                return nodes
+            # The error falls no faster than the nodes grow, so some sizes are not worth trying.
+            sizes = [size for size in sizes[1:] if size >= shortfall * sizes[0]] or sizes[-1:]
 
-    def _precise(self, nodes: _Nodes) -> bool:
+    def _shortfall(self, nodes: _Nodes) -> float:
+        """The largest standard error over what is asked of it."""
         probe = self.focus and self.focus.take(
             np.unique(np.linspace(0, len(self.focus) - 1, 5).astype(int))
         )
@@ -127,14 +136,16 @@ class RandomPower(Prior):
         sd = np.sqrt(
             (masses * (within + (total / size - means[..., None]) ** 2)).sum(axis=-1).mean(axis=-1)
         )
+        if probe is not None:
+            # The effect also holds the treatment arm's uncertainty, which is about the controls'.
+            sd = np.maximum(
+                sd, 0.5 * np.sqrt(self.history.family.variance(means.mean(axis=1)) / probe.size)
+            )
         widest = _WIDEST_RATE if self.endpoint.percent else np.inf
         weights = (masses[:, :, None] @ nodes.weights)[:, :, 0]
-        return bool(
-            (
-                means.std(axis=1, ddof=1) < _PRECISION * np.minimum(sd, widest) * np.sqrt(_COPIES)
-            ).all()
-            and (weights.std(axis=1, ddof=1) < _WEIGHT_PRECISION * np.sqrt(_COPIES)).all()
-        )
+        of_mean = means.std(axis=1, ddof=1) / (_PRECISION * np.minimum(sd, widest))
+        of_weights = np.sqrt(weights.var(axis=1, ddof=1).mean(axis=-1)) / _WEIGHT_PRECISION
+        return float(max(of_mean.max(), of_weights.max()) / np.sqrt(_COPIES))
 
     def _narrowest(self) -> float:
         """The least SD on the link scale that a component needs to keep.
@@ -149,12 +160,12 @@ class RandomPower(Prior):
 
     def _merged(self, copies: slice, coarseness: float) -> NodeMixture:
         nodes = self._nodes
-        masses = shares(nodes.log_masses[copies].ravel())
+        logs = nodes.log_masses[copies].ravel()
         step = coarseness * min(0.03, 0.1 / np.sqrt(len(self.history)))
         total, size = nodes.total[copies].ravel(), nodes.size[copies].ravel()
         family, narrowest = self.history.family, coarseness * self._narrowest()
         kept = 1 / np.maximum(size * family.variance(total / size) * narrowest**2, 1)
-        parts = merge(family, masses, kept * total, kept * size, step)
+        parts = merge(family, logs - log_sum(logs), kept * total, kept * size, step)
         return NodeMixture(self.history, self.initial, *parts)
 
     @cached_property
@@ -196,15 +207,15 @@ class RandomPower(Prior):
     def borrowed(self, control: Arms | None = None) -> Array:
         nodes, history = self._nodes, self.history
         patients = (nodes.weights @ history.patients[self._order]).ravel()
-        masses = shares(nodes.log_masses.ravel())
+        logs, total, size = nodes.log_masses.ravel(), nodes.total.ravel(), nodes.size.ravel()
         if control is None:
-            return np.asarray((masses @ patients)[None])
+            return np.asarray((shares(logs) @ patients)[None])
         # The expectation is a ratio of two evidences: with and without the patients as a factor.
-        evidence = []
-        for factor in (patients, 1.0):
-            mass, total, size = merge(
-                history.family, masses * factor, nodes.total.ravel(), nodes.size.ravel(), 0.03
+        above, below = (
+            log_sum(merged + control.log_evidence(*statistics))
+            for merged, *statistics in (
+                merge(history.family, each, total, size, 0.03)
+                for each in (logs + log(patients), logs)
             )
-            logs = log(mass) + control.log_evidence(total, size)
-            evidence.append(np.logaddexp.reduce(logs, axis=1))
-        return np.asarray(np.exp(evidence[0] - evidence[1]))
+        )
+        return np.asarray(np.exp(above - below))

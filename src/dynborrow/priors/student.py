@@ -41,9 +41,9 @@ class StudentPredictive(Gridded):
     @cached_property
     def _hyperposterior(self) -> Array:
         sd, chances = self._scales
-        trials = log_mix(
-            chances, self.grid.likelihoods(self.history, sd, self.fineness.smoothing_order)
-        ).sum(axis=0)
+        trials = log_mix(chances, self.grid.likelihoods(self.history, sd, self.fineness)).sum(
+            axis=0
+        )
         return np.asarray(
             trials
             + self.rule.log_weights[:, None]

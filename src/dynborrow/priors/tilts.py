@@ -66,42 +66,52 @@ class Tilting:
         scores = np.abs(history.total - history.size * pooled.estimates)
         return float(0.05 / max(scores.max(), 1 / pooled.linked()[1][0]))
 
-    def ladder(self, control: Arms | None) -> Array:
-        """Slopes, shape (tilts, trials), that cover the prior and each result's posterior."""
-        centre, error = self.history.pooled().linked()
+    def _survey(self, control: Arms | None) -> Array:
+        """Values of x, near enough together to interpolate the log prior density between them."""
+        (centre, error), (estimates, errors) = self.history.pooled().linked(), self.history.linked()
         reach = 8.0 if np.isfinite(self.history.family.bend) else 30 / np.sqrt(self.history.unit)
         near = np.empty(0)
-        if control is not None:
-            estimates, errors = control.linked()
-            near = (estimates[:, None] + errors[:, None] * [-4, -1.5, 0, 1.5, 4]).ravel()
-            reach = max(reach, np.abs(near - centre).max())
-            near = np.quantile(near, np.linspace(0, 1, min(near.size, 15)))
-        x = centre + error * np.sinh(np.linspace(-1, 1, 23) * np.arcsinh(reach / error))
         if not self.normalised:
             # The joint power prior has a narrow peak at each trial that disagrees with the rest.
-            estimates, errors = self.history.linked()
-            near = np.append(
-                near,
-                (estimates + errors * np.sinh(np.arange(-6, 7))[:, None]).clip(
-                    centre - reach, centre + reach
-                ),
+            steps = errors * np.sinh(np.arange(-6, 7))[:, None]
+            near = (estimates + steps.clip(-reach, reach)).ravel()
+        if control is not None:
+            estimates, errors = control.linked()
+            around = (estimates[:, None] + errors[:, None] * [-4, -1.5, 0, 1.5, 4]).ravel()
+            near = np.append(near, np.quantile(around, np.linspace(0, 1, min(around.size, 15))))
+        reach = np.abs(near - centre).max(initial=reach)
+        return np.unique(
+            np.append(
+                near, centre + error * np.sinh(np.linspace(-1, 1, 23) * np.arcsinh(reach / error))
             )
-        x = np.unique(np.append(x, near))
+        )
+
+    def ladder(self, control: Arms | None) -> Array:
+        """Slopes, shape (tilts, trials), that cover the prior and each result's posterior."""
+        x = self._survey(control)
         fine = np.interp(np.linspace(0, x.size - 1, 16 * x.size), np.arange(x.size), x)
-        logs = np.interp(fine, x, self._at(x)[1]) + (control.log_likelihood(fine) if control else 0)
+        logs = np.interp(fine, x, self._at(x)[1])[None] + (
+            control.log_likelihood(fine) if control else 0
+        )
+        widths = log(np.gradient(fine))
+
+        def quantiles(masses: Array, levels: Array) -> Array:
+            masses = masses.mean(axis=0)
+            return np.asarray(np.interp(levels, np.cumsum(masses) - masses / 2, fine))
+
         # The square root widens the target, which covers for how rough the density is.
-        target = shares(np.atleast_2d(logs) / 2 + log(np.gradient(fine))).mean(axis=0)
-        if not self.normalised:
-            target = (
-                target + shares(np.atleast_2d(logs) + log(np.gradient(fine))).mean(axis=0)
-            ) / 2
-        rungs = 7 + 2 * int(np.sqrt(len(self.history)))
-        levels = special.ndtr(np.linspace(-2, 2, rungs))
+        posterior, target = shares(logs + widths), shares(logs / 2 + widths)
+        count = 7 + 2 * int(np.sqrt(len(self.history)))
+        levels = special.ndtr(np.linspace(-2, 2, count))
         if control is not None and len(control) > 1:
-            levels = np.append(levels, np.linspace(0.04, 0.96, rungs + 1))
-        return self._at(np.append(centre, np.interp(levels, np.cumsum(target) - target / 2, fine)))[
-            0
-        ]
+            levels = np.append(levels, np.linspace(0.04, 0.96, count + 1))
+        rungs = quantiles(target if self.normalised else (target + posterior) / 2, levels)
+        # A far tail with next to no mass can still hold much of the variance.
+        values = self.history.family.natural.value(fine)
+        variance = shares(logs + widths + 2 * log(np.abs(values - (posterior @ values)[:, None])))
+        tails = quantiles(variance, np.array([0.02, 0.1, 0.3, 0.7, 0.9, 0.98]))
+        tails = tails[(tails < rungs.min()) | (tails > rungs.max())]
+        return self._at(np.concatenate([self.history.pooled().linked()[0], rungs, tails]))[0]
 
     def nodes(self, slopes: Array, size: int, copies: int) -> tuple[Array, Array]:
         """Weights, shape (copies, nodes, trials), and the log prior mass of each node.

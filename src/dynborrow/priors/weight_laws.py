@@ -91,19 +91,21 @@ class WeightLaw:
         chosen = np.searchsorted(
             ladder[1:-1], lower + uniforms[min(1, self.hyperparameters)] * (upper - lower)
         )
-        used, row = np.unique(chosen, return_inverse=True)
+        # In order of their nodes, the searches below stay within the processor's cache.
+        order = np.argsort(chosen)
+        used, row = np.unique(chosen[order], return_inverse=True)
         cells, count = self.cells[used], self.centres.size
         weights, centres = np.empty((2, slopes.size, uniforms.shape[1]))
         for trial, factor in enumerate(factors):
             reached = np.cumsum(cells * factor, axis=1)
             # Laid end to end, the rows' distribution functions can be searched in one call.
             ladder = np.append(0, reached / reached[:, -1:] + np.arange(used.size)[:, None])
-            level = row + np.clip(uniforms[self.hyperparameters + trial], 1e-9, 1 - 1e-9)
+            level = row + np.clip(uniforms[self.hyperparameters + trial, order], 1e-9, 1 - 1e-9)
             step = np.searchsorted(ladder, level) - 1
             within = (level - ladder[step]) / (ladder[step + 1] - ladder[step])
             cell = step - row * count
-            weights[trial] = self.edges[cell] + within * np.diff(self.edges)[cell]
-            centres[trial] = self.centres[cell]
+            weights[trial, order] = self.edges[cell] + within * np.diff(self.edges)[cell]
+            centres[trial, order] = self.centres[cell]
         return weights.T, centres.T
 
 
