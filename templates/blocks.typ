@@ -64,7 +64,8 @@
     }))
   let headings = node.columns.map(column => table.cell(align: bottom, strong(inline(column.heading))))
   let cells(row) = if row.kind == "heading" {
-    (table.cell(colspan: count, align: left, inset: (x: inset, top: 6pt, bottom: 3pt), emph(inline(row.cells.first()))),)
+    // As a header it stays with its first row, and is repeated if its rows run over the page.
+    (table.header(level: 2, table.cell(colspan: count, align: left, inset: (x: inset, top: 6pt, bottom: 3pt), emph(inline(row.cells.first())))),)
   } else {
     row.cells.enumerate().map(((position, cell)) => table.cell(
       fill: if row.kind == "strong" { wash },
@@ -91,7 +92,8 @@
   for (position, column) in node.columns.enumerate() {
     // Measuring every cell of a long table is slow; the longest few decide.
     let longest = body.map(row => row.cells.at(position)).sorted(key: cell => -cell.map(run => run.text.len()).sum(default: 0))
-    let cells = widest(longest.slice(0, calc.min(8, longest.len())).map(inline)) * 1.06 + 1pt
+    let bold = body.filter(row => row.kind == "strong" and position == 0).map(row => strong(inline(row.cells.first())))
+    let cells = calc.max(widest(longest.slice(0, calc.min(8, longest.len())).map(inline)) * 1.06, widest(bold)) + 1pt
     let words = column.heading.map(run => if run.kind == "plain" { breakable(run.text).split(regex("[ \u{200b}]")) } else { inline((run,)) }).flatten()
     least.push(calc.max(if column.wraps { calc.min(cells, 75pt) } else { cells }, widest(words.map(word => strong([#word]))) + 1pt))
     full.push(calc.max(cells, widest((strong(inline(column.heading)),)) + 1pt))

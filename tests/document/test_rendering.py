@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from dynborrow.document import fonts, storage
 from dynborrow.document.html import render_html
 from dynborrow.document.index import Entry, write_index
-from dynborrow.document.model import Column, Document, Figure, Paragraph, Section, Table
+from dynborrow.document.model import Column, Document, Figure, Paragraph, Row, Section, Table
 from dynborrow.document.pdf import render_pdf
 from dynborrow.document.plots import Forest
 from dynborrow.document.publishing import draw_figures, publish
@@ -162,3 +162,20 @@ def test_a_long_word_in_a_heading_wraps_and_does_not_shrink_the_table():
     page = PdfReader(io.BytesIO(render_pdf(Document("T", opening=[table])))).pages[0]
     page.extract_text(visitor_text=lambda text, _, __, ___, size: text.strip() and sizes.add(size))
     assert min(sizes) >= 9
+
+
+def test_rows_stay_under_their_heading_on_every_page():
+    rows = []
+    for group in range(40):
+        rows += [Row([f"Group {group}"], "heading")]
+        rows += [Row([f"Member {group}", "1"]) for _ in range(1 + group % 5)]
+    table = Table("t", "", [Column("Name", "left"), Column("Value")], rows)
+    for text in pages(render_pdf(Document("T", opening=[table]))):
+        assert set(re.findall(r"Group (\d+)", text)) == set(re.findall(r"Member (\d+)", text))
+
+
+def test_a_bold_name_does_not_wrap_in_a_crowded_table():
+    columns = [Column("A", "left"), Column("B", "left"), *map(Column, "CDEFG")]
+    row = Row(["robust-map", "many words " * 9, *["17,292.45"] * 5], "strong")
+    document = Document("T", opening=[Table("t", "", columns, [row])])
+    assert "robust-map" in pages(render_pdf(document))[0]
