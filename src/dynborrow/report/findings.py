@@ -4,17 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from dynborrow.analysis import Success, criteria
 from dynborrow.document.model import Row
 from dynborrow.document.numbers import counted, number
 from dynborrow.document.plots import Style, series
 from dynborrow.document.text import Text
-from dynborrow.endpoints import Arms, Effect, Endpoint
+from dynborrow.endpoints import Arms
+from dynborrow.report.subject import Subject
 from dynborrow.report.units import Quantity, effect_quantity, parameter_quantity
 from dynborrow.results.records import Record
 from dynborrow.results.trial import borrowing_arm
-from dynborrow.study import engine
-from dynborrow.study.resolved import Study
 
 #: A prior-predictive p-value below this is called a conflict.
 CONFLICT = 0.05
@@ -62,10 +60,9 @@ class Fitted:
 
 
 @dataclass(frozen=True)
-class Findings:
+class Findings(Subject):
     """`baseline` is the design without borrowing; `sensitivity` concerns the primary method."""
 
-    study: Study
     methods: Sequence[Fitted]
     baseline: Record | None = None
     sensitivity: Record | None = None
@@ -80,25 +77,9 @@ class Findings:
         return [method for method in self.methods if method.borrows]
 
     @cached_property
-    def history(self) -> Arms:
-        return engine.history(self.study)
-
-    @cached_property
     def control(self) -> Arms | None:
         """The new controls, or the new contrast."""
         return borrowing_arm(self.study)
-
-    @property
-    def endpoint(self) -> Endpoint:
-        return self.history.endpoint
-
-    @property
-    def measure(self) -> Effect:
-        return self.endpoint.effect(self.study.settings["effect"])
-
-    @property
-    def rule(self) -> tuple[Success, ...]:
-        return criteria(self.study.settings["success"])
 
     @cached_property
     def parameter(self) -> Quantity:

@@ -6,16 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynborrow.analysis import Analysis, Success, analyse
-from dynborrow.analysis.success import criteria
+from dynborrow.analysis import Analysis, analyse
 from dynborrow.distributions import Conjugate
-from dynborrow.endpoints import Arms, Effect, Endpoint, Estimate
+from dynborrow.endpoints import Arms, Estimate
 from dynborrow.methods import Current, Method
 from dynborrow.numerics import Array
 from dynborrow.priors import Prior
+from dynborrow.report.subject import Subject
 from dynborrow.results.trial import borrowing_arm
 from dynborrow.study import engine
-from dynborrow.study.resolved import Study
 from dynborrow.teach.rounding import round_step, to_digits
 
 #: A slider over results reaches this many standard errors from the history, in about so many steps.
@@ -23,28 +22,10 @@ _REACH, _STEPS = 6, 36
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
-    study: Study
-
-    @cached_property
-    def history(self) -> Arms:
-        return engine.history(self.study)
-
+class Case(Subject):
     @cached_property
     def initial(self) -> Conjugate:
         return engine.initial_prior(self.study)
-
-    @property
-    def endpoint(self) -> Endpoint:
-        return self.history.endpoint
-
-    @property
-    def measure(self) -> Effect:
-        return self.endpoint.effect(self.study.settings["effect"])
-
-    @property
-    def rule(self) -> tuple[Success, ...]:
-        return criteria(self.study.settings["success"])
 
     @property
     def supposed(self) -> bool:

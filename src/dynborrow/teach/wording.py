@@ -11,7 +11,7 @@ from dynborrow.document.model import Paragraph
 from dynborrow.document.numbers import MISSING, counted, decimals_for, number, percent, significant
 from dynborrow.document.text import Text, capitalised, prose, sentences
 from dynborrow.endpoints import Arms
-from dynborrow.report.units import Quantity, effect_quantity, parameter_quantity
+from dynborrow.report.units import Quantity, parameter_quantity
 from dynborrow.results.records import summarised
 from dynborrow.teach.case import Case, arm_values
 
@@ -59,7 +59,7 @@ class Wording:
 
     @cached_property
     def effect(self) -> Quantity:
-        quantity = effect_quantity(self.case.endpoint, self.case.measure)
+        quantity = self.case.effect
         if not self.case.has_effect:
             return quantity
         return quantity.fitted_to([summarised(self.case.alone.effect)])

@@ -13,8 +13,7 @@ from dynborrow.reproduce.writing import exhibits
 from dynborrow.reproduce.writing.evidence import (
     Evidence,
     as_computed,
-    as_printed,
-    first_alternative,
+    readings,
 )
 from dynborrow.reproduce.writing.exhibits import PRINTED, SOURCE
 
@@ -45,9 +44,7 @@ def findings(evidence: Evidence) -> list[Text]:
             r"data sets of $\sqrt{\text{variance} + \text{error}^2}$ is {other}, and {printed} is "
             "printed. That explains {spread} numbers. Another {nominal} agree once the error is "
             "measured from 0.13, and not from each data set's own true difference.",
-            ours=as_computed(rmsd),
-            other=first_alternative(rmsd),
-            printed=as_printed(rmsd),
+            **readings(rmsd),
             spread=str(len(evidence.explained_by(SPREAD))),
             nominal=str(len(evidence.explained_by(NOMINAL))),
         ),
@@ -56,9 +53,7 @@ def findings(evidence: Evidence) -> list[Text]:
             "the current control rate, and the formula lowers the historical ones. The MPP's "
             "calibrated power is {ours} by the text and {other} by the formula, and {printed} is "
             "printed. The formula explains {count} of that column's numbers ([table:table-8]).",
-            ours=as_computed(conflict),
-            other=first_alternative(conflict),
-            printed=as_printed(conflict),
+            **readings(conflict),
             count=str(len(evidence.explained_by(FORMULA))),
         ),
     ]

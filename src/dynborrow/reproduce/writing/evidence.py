@@ -14,6 +14,10 @@ from dynborrow.reproduce.comparison import Comparison, Verdict
 from dynborrow.reproduce.computing.values import Address
 
 UNEXPLAINED = "†"
+REDRAWN = (
+    "The figures print no numbers of their own. We redraw them, and check what the text and "
+    "captions say of them."
+)
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,7 @@ def as_explained(each: Comparison) -> str:
     return like_printed(each, each.explanation.value) if each.explanation else ""
 
 
-def first_alternative(each: Comparison) -> str:
-    """Whether or not it lands on the printed value."""
-    return like_printed(each, each.ours.alternatives[0].value if each.ours else None)
+def readings(each: Comparison) -> dict[str, str]:
+    """For a sentence. `other` is the first alternative, whether or not it lands."""
+    other = like_printed(each, each.ours.alternatives[0].value if each.ours else None)
+    return {"printed": as_printed(each), "ours": as_computed(each), "other": other}

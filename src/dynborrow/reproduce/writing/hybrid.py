@@ -7,11 +7,12 @@ from dynborrow.reproduce.computing.hybrid_example import NO_RESPONDER
 from dynborrow.reproduce.computing.hybrid_simulation import ETA, FITTED, FLOATING
 from dynborrow.reproduce.writing import hybrid_example, hybrid_simulation
 from dynborrow.reproduce.writing.evidence import (
+    REDRAWN,
     Evidence,
     Writing,
     as_computed,
     as_printed,
-    first_alternative,
+    readings,
 )
 
 CONTENTS = {
@@ -40,8 +41,7 @@ def text(evidence: Evidence) -> Writing:
             hybrid_example.example_chapter(evidence),
         ],
         [
-            "The figures print no numbers of their own. We redraw them, and check what the text "
-            "and captions say of them.",
+            REDRAWN,
             "The text also mentions a cap of 135 patients, for which the tables have no column.",
         ],
         appendices=[hybrid_simulation.tables_appendix(evidence)],
@@ -85,9 +85,7 @@ def _findings(evidence: Evidence) -> list[Text]:
             "**Table 3 fits 500 historical patients, where the text has 637.** Its first expected "
             "sample size is {printed}. We get {ours} with 637 and {other} with 500, which is the "
             "number in the authors' published script ([section:example]).",
-            printed=as_printed(eess),
-            ours=as_computed(eess),
-            other=first_alternative(eess),
+            **readings(eess),
         ),
         prose(
             "**Our search finds the printed size for {same} of the {designs} designs.** Where it "

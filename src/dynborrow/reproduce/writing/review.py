@@ -6,11 +6,12 @@ from dynborrow.methods.references import LESAFFRE
 from dynborrow.reproduce.computing.review_hovon import ESS
 from dynborrow.reproduce.writing import review_examples, review_hovon, review_incontinence
 from dynborrow.reproduce.writing.evidence import (
+    REDRAWN,
     Evidence,
     Writing,
     as_computed,
     as_printed,
-    first_alternative,
+    readings,
 )
 
 CONTENTS = {
@@ -45,8 +46,7 @@ def text(evidence: Evidence) -> Writing:
             review_incontinence.incontinence_chapter(evidence),
         ],
         [
-            "The figures print no numbers of their own. We redraw them, and check what the text "
-            "and captions say of them.",
+            REDRAWN,
             "Results that the review quotes from other papers, and simulations that it mentions "
             "without showing, are not repeated.",
         ],
@@ -66,9 +66,7 @@ def _findings(evidence: Evidence) -> list[Text]:
             "have them. The effects are unharmed, but the naive sample sizes carry "
             "the exchange: {printed} is printed for the MPP, where we get {ours}, or {other} with "
             "the sizes exchanged ([section:ess]).",
-            printed=as_printed(naive),
-            ours=as_computed(naive),
-            other=first_alternative(naive),
+            **readings(naive),
         ),
         prose(
             "**Borrowing adds less power to HOVON 43 than is printed.** Summing over all results "
