@@ -2,6 +2,7 @@
 
 import pytest
 from report.building import report_of, table, warnings, words
+from scipy import stats
 
 from dynborrow import Gaussian, InputError, RobustMAP, analyse
 
@@ -50,3 +51,11 @@ def test_a_caution_is_given_once(tmp_path):
     design = {"n_control": 10, "n_treatment": 10, "effect": [0]}
     report = report_of(tmp_path, [["Old", "control", 900, 5]], methods=["pooled"], design=design)
     assert warnings(report).count("before any new data") == 1
+
+
+def test_a_planned_prior_far_wider_than_the_data_is_drawn_whole(tmp_path):
+    method = {"name": "power", "patients": 20}
+    report = report_of(tmp_path, [["Old", "control", 20000, 6000]], methods=[method])
+    lower, upper = report.document.opening[0].plot.x.limits
+    prior = stats.beta(7, 15)
+    assert 0.995 < prior.cdf(upper / 100) - prior.cdf(lower / 100) < 0.9999

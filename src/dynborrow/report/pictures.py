@@ -15,6 +15,8 @@ from dynborrow.results.curves import Window, data_window
 from dynborrow.results.records import Record
 
 _MOST_ROWS = 56
+#: Below this share of its peak, a density cannot be told from the axis.
+_VISIBLE = 0.005
 UNBORROWED = "Without borrowing"
 NEUTRAL = replace(GREY, hollow=True)
 
@@ -33,7 +35,14 @@ def window(findings: Findings) -> Window:
         ends += [prior["lower"], prior["upper"]]
     lower, upper = np.hstack(ends).min(), np.hstack(ends).max()
     margin = 0.3 * (upper - lower)
-    return float(max(lower - margin, least)), float(min(upper + margin, most))
+    least, most = max(lower - margin, least), min(upper + margin, most)
+    if findings.study.planned and findings.primary.borrows:
+        # Before the trial the primary prior is the subject, so all of it that shows is kept.
+        points = findings.primary.fit["prior_curve"]
+        x, height = (np.array(points[name], dtype=float) for name in ("x", "density"))
+        visible = x[height >= _VISIBLE * np.nanmax(height)]
+        least, most = visible.min(initial=least), visible.max(initial=most)
+    return float(least), float(most)
 
 
 def parameter_axis(findings: Findings, limits: Window) -> Axis:

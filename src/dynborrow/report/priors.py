@@ -28,7 +28,8 @@ def _introduction(findings: Findings) -> Text:
     return sentences(
         prose(
             "A method turns the historical data into a prior for the {noun} in the new trial "
-            "([table:prior], [figure:priors]). The narrower the prior, the more is borrowed.",
+            "([table:prior], [figure:priors]). A tall, narrow peak borrows much. Long tails let go "
+            "of the history in a conflict, and can make the SD large.",
             noun=findings.parameter.noun,
         ),
         treated,
