@@ -3,6 +3,7 @@
 from dynborrow.document.numbers import probability
 from dynborrow.document.text import Text, capitalised, listed, prose
 from dynborrow.report.findings import CONFLICT, Findings, Fitted
+from dynborrow.report.slips import slips, wrong_way
 
 #: A numerical error above this share of the 95% interval's width could show in a table.
 _COARSE = 0.01
@@ -24,6 +25,9 @@ def data_cautions(findings: Findings) -> list[Text]:
         found.append("The data are synthetic. Nothing here is evidence about a real treatment.")
     if not findings.study.planned:
         found.append(_no_controls(findings))
+        if not findings.primary.result["success"]:
+            found.append(wrong_way(findings, findings.primary.result["effect"]))
+    found += slips(findings)
     return [caution for caution in found if caution]
 
 

@@ -9,6 +9,7 @@ from dynborrow.document.plots import DENSITY, Panel, Panels
 from dynborrow.document.text import Text, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
+from dynborrow.report.subject import Subject
 from dynborrow.report.units import (
     NO_MOMENT,
     SUMMARY_COLUMNS,
@@ -32,16 +33,16 @@ def effect_chapter(findings: Findings) -> Section | None:
     return Section("The treatment effect", blocks, "effect")
 
 
-def rule_in_words(findings: Findings) -> str:
+def rule_in_words(subject: Subject) -> str:
     def condition(criterion: Success) -> str:
         sides = [criterion]
         if criterion.better == "either":
             sides = [replace(criterion, better="higher"), replace(criterion, better="lower")]
-        claims = ", or that ".join(claim(side, findings.measure, findings.effect) for side in sides)
+        claims = ", or that ".join(claim(side, subject.measure, subject.effect) for side in sides)
         threshold = significant(criterion.probability, 8)
         return f"the posterior probability that {claims}{',' * len(sides[1:])} exceeds {threshold}"
 
-    return f"The trial is a success if {', and '.join(map(condition, findings.rule))}."
+    return f"The trial is a success if {', and '.join(map(condition, subject.rule))}."
 
 
 def verdict_columns(findings: Findings) -> list[Column]:

@@ -18,7 +18,8 @@ _ROLES = {
 }
 
 
-def overview(study: Study) -> str:
+def overview(study: Study, rule: Sequence[str] = (), cautions: Sequence[str] = ()) -> str:
+    """`rule` and `cautions` are sentences, worded as the report words them."""
     reasons = {arm.study: arm.reason for arm in study.arms if arm.role == "excluded"}
     methods = [_method(spec, primary=i == 0) for i, spec in enumerate(study.methods)]
     design = study.settings["design"] or {}
@@ -27,9 +28,11 @@ def overview(study: Study) -> str:
         _arms_table(study),
         _list("Excluded", [f"{name}: {why or 'no reason given'}" for name, why in reasons.items()]),
         _list("Covariates", _covariates(study)),
+        _list("Success rule", rule),
         _list("Methods", methods),
         _list("Design", [f"{key}: {as_typed(v)}" for key, v in design.items() if v is not None]),
         _list("Inferred while reading", study.notes),
+        _list("Cautions", cautions),
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 

@@ -37,9 +37,10 @@ def _text(evaluation: Evaluation) -> Text:
     spot = evaluation.sweet_spot(evaluation.primary)
     gain = "It is nowhere better than no borrowing on every count at once."
     if spot:
-        gain = (
-            f"It gains without loss for a true {findings.parameter.noun} {evaluation.span(spot)}."
-        )
+        where = f"for a true {findings.parameter.noun} {evaluation.span(spot)}"
+        gain = f"It gains without loss {where}."
+        if evaluation.trial["alternative"] is None:
+            gain = f"It gains in type I error and RMSE {where}, but may lose power there."
     return sentences(
         prose(
             "The new trial's true {noun} may differ from the historical {centre}. [figure:drift] "
