@@ -59,3 +59,12 @@ def test_a_planned_prior_far_wider_than_the_data_is_drawn_whole(tmp_path):
     lower, upper = report.document.opening[0].plot.x.limits
     prior = stats.beta(7, 15)
     assert 0.995 < prior.cdf(upper / 100) - prior.cdf(lower / 100) < 0.9999
+
+
+@pytest.mark.parametrize(("earlier", "mentioned"), [(50, True), (31, False)])
+def test_page_one_says_when_borrowing_moved_the_estimate(tmp_path, earlier, mentioned):
+    rows = [["Old", "control", 100, earlier], ["New", "control", 100, 30]]
+    report = report_of(tmp_path, [*rows, ["New", "treatment", 100, 60]], methods=["pooled"])
+    before, after = 100 * (61 - 31) / 102, 100 * (61 / 102 - (31 + earlier) / 202)
+    moved = f"moved the estimate from {before:.1f} to {after:.1f} percentage points"
+    assert (moved in words(report, tmp_path)) == mentioned

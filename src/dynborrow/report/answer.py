@@ -9,7 +9,11 @@ from dynborrow.document.text import Text, capitalised, listed, prose, sentences,
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
 from dynborrow.report.sensitivity import overturning
+from dynborrow.report.tipping import tipping_weight
 from dynborrow.report.units import claim, margin_of
+
+#: A shift is mentioned above this share of the unborrowed interval: about a third of an SD.
+_NOTABLE = 1 / 12
 
 
 def with_answer(document: Document, findings: Findings) -> Document:
@@ -138,6 +142,7 @@ def _opening(findings: Findings) -> list[Block]:
             title=primary.title,
         ),
         findings.asked_for,
+        _pull(findings),
         _without_borrowing(findings),
         _agreement(findings),
         _decisive(findings),
@@ -158,6 +163,24 @@ def _opening(findings: Findings) -> list[Block]:
     )
     plot = pictures.effect_forest(findings, rows)
     return [Paragraph(text), Figure("answer", caption, plot, "tables/effect.csv")]
+
+
+def _pull(findings: Findings) -> str:
+    """Patients borrowed count precision, and can be few even where the history decides."""
+    result, effect, working = findings.primary.result, findings.effect, findings.measure.to_working
+    if not findings.primary.borrows or findings.control is None:
+        return ""
+    alone = result["unborrowed"]["effect"]
+    before, after = alone[findings.centre], result["effect"][findings.centre]
+    if before is None or effect.number(before) == effect.number(after):
+        return ""
+    width = working(alone["upper"]) - working(alone["lower"])
+    if not abs(working(after) - working(before)) > _NOTABLE * width:
+        return ""
+    return (
+        f"Borrowing moved the estimate from {effect.number(before)} to {effect.amount(after)}, "
+        "which the amount borrowed does not show."
+    )
 
 
 def _without_borrowing(findings: Findings) -> str:
@@ -181,9 +204,11 @@ def _tipping(findings: Findings) -> Text:
     if not (tipping and tipping["weights"]):
         return ""
     return prose(
-        "With one fixed weight for all historical trials, the decision tips at about {patients} "
-        "borrowed ([section:sensitivity]).",
-        patients=findings.patients_counted(tipping["patients"][0]),
+        "With one fixed weight for all historical trials, the decision tips at a weight of "
+        "{weight}, which counts about {counted} of their {patients} ([section:sensitivity]).",
+        weight=tipping_weight(tipping["weights"][0]),
+        counted=number(tipping["patients"][0], 0),
+        patients=findings.patients_counted(findings.history.patients.sum()),
     )
 
 

@@ -81,6 +81,7 @@ def _introduction(findings: Findings, quantity: Quantity) -> Text:
         if len(history) > 1
         else f"The one historical trial in use holds {size}. Its {noun} is {pooled}.",
         _new_trial(findings, quantity),
+        f"A {noun} counts events per unit of exposure." * ("exposure" in findings.endpoint.columns),
         prose("[table:data] and [figure:data] show the data as they were read."),
         source and f"Source: {source.strip().removesuffix('.')}.",
     )

@@ -33,7 +33,7 @@ def tipping_section(findings: Findings, sensitivity: Record) -> Section:
             "Give every historical trial the same fixed power weight, from 0 (ignored) to 1 "
             "(pooled).",
             "The treatment arm keeps its prior." if findings.study.historical("treatment") else "",
-            _conclusion(findings, sweeps["power"]),
+            _conclusion(findings, sweeps["power"], "about"),
             prose("See [figure:tipping]."),
         )
     ]
@@ -42,15 +42,20 @@ def tipping_section(findings: Findings, sensitivity: Record) -> Section:
             "Or mix the primary method's informative prior with a vague one, and raise its weight "
             "from 0 to 1."
         )
-        paragraphs.append(sentences(mixing, _conclusion(findings, sweeps["mixture"])))
+        found = _conclusion(findings, sweeps["mixture"], "an ELIR of about")
+        paragraphs.append(sentences(mixing, found))
     return Section("The tipping point", [*map(Paragraph, paragraphs), _figure(findings, sweeps)])
 
 
-def _conclusion(findings: Findings, tipping: Record) -> str:
+def tipping_weight(weight: float) -> str:
+    return significant(weight, 2 if weight < 0.95 else 4)
+
+
+def _conclusion(findings: Findings, tipping: Record, about: str) -> str:
     met_at_zero = tipping["sweep"]["succeeds"][0]
     points = [
-        significant(weight, 2 if weight < 0.95 else 4)
-        + ("" if patients is None else f" (about {findings.patients_counted(patients)})")
+        tipping_weight(weight)
+        + ("" if patients is None else f" ({about} {findings.patients_counted(patients)})")
         for weight, patients in zip(tipping["weights"], tipping["patients"], strict=True)
     ]
     if not points:
