@@ -48,6 +48,10 @@ SYNTHETIC = {
         BINARY + "A,control,90,20\nB's,control,70,18\nNew,treatment,40,19\n",
         {"methods": "[map]"},
     ),
+    "non-inferior": (
+        BINARY + "A,control,90,20\nNew,control,40,9\nNew,treatment,40,8\n",
+        {"methods": "[power]", "success": "{better: lower, margin: 0.15}"},
+    ),
     "no-events": (
         BINARY + "A,control,30,0\nB,control,25,0\nNew,control,12,0\nNew,treatment,12,3\n",
         {"methods": "[current]", "effect": "odds-ratio"},

@@ -167,3 +167,10 @@ def test_the_explainer_is_two_pages_of_plain_words(tmp_path, name, phrase):
     everyday = re.sub("“.*?”", "", text)
     assert not re.search("prior|posterior|likelihood|heterogen|type I", everyday)
     assert not NONSENSE.search(text)
+
+
+def test_the_explainer_counts_false_alarms_at_the_margin():
+    assert "falls short, with a true risk difference of 15 percentage" in explained("non-inferior")
+    assert "a treatment that has no effect" in explained("one-trial")
+    figure = next(f for f in explainer(words("non-inferior")).figures() if f.name == "effect")
+    assert [rule.x for rule in figure.plot.rules] == [0, 15]

@@ -10,6 +10,7 @@ import numpy as np
 from dynborrow.document.model import Figure
 from dynborrow.document.plots import GREY, Axis, Curve, Estimate, Forest, Rule, Style
 from dynborrow.report.findings import Findings
+from dynborrow.report.subject import Subject
 from dynborrow.report.units import Quantity, Summary, margin_of
 from dynborrow.results.curves import Window, data_window
 from dynborrow.results.records import Record
@@ -70,10 +71,10 @@ def effect_estimate(
     return Estimate(label, value, lower, upper, style, text, strong)
 
 
-def effect_rules(findings: Findings) -> list[Rule]:
+def effect_rules(subject: Subject) -> list[Rule]:
     """A line at no effect, and one at each margin that differs from it."""
-    null, factor = findings.measure.null, findings.effect.factor
-    margins = {margin_of(criterion, findings.measure) for criterion in findings.rule} - {null}
+    null, factor = subject.measure.null, subject.effect.factor
+    margins = {margin_of(criterion, subject.measure) for criterion in subject.rule} - {null}
     dotted = Style("#1a1a1a", "dotted", width=1.1)
     return [
         Rule(x=null * factor, label="No effect" if margins else ""),

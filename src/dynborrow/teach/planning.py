@@ -157,7 +157,7 @@ class Planning:
         return f"a trial with {controls} and {treated}"
 
     def target(self, words: Wording) -> str:
-        return f"a true {words.effect.noun} of {words.effect.stated(self.alternative)}"
+        return words.true_effect(self.alternative)
 
     def introduction(self, words: Wording) -> str:
         claimed = claim(self.criterion, self.design.measure, words.effect)

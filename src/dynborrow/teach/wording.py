@@ -106,6 +106,9 @@ class Wording:
     def effect_cell(self, effect: Distribution) -> str:
         return self.effect.with_interval(self.effect_centre(effect), summarised(effect))
 
+    def true_effect(self, value: float) -> str:
+        return f"a true {self.effect.noun} of {self.effect.stated(value)}"
+
     def count(self, patients: float | None) -> str:
         """Whole patients. A trial may have less than one unit of information, however."""
         fine = not self.case.endpoint.two_arms

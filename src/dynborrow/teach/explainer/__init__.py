@@ -28,7 +28,8 @@ def explainer(words: Wording) -> Document:
             Section("What difference do they make?", findings.difference(story)),
             Section("What if our patients are different?", risks.conflict(story)),
             Section(
-                "Could borrowing make a useless treatment look good?", risks.false_alarms(story)
+                "Could borrowing make a treatment look better than it is?",
+                risks.false_alarms(story),
             ),
             Section("What only you can judge", [Items(_QUESTIONS)]),
         ],

@@ -1,14 +1,17 @@
 """The explainer's first page: why we borrow, from what, and with what result."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dynborrow.analysis import Analysis
 from dynborrow.analysis.ess import posterior_ess
 from dynborrow.document.model import Block, Figure, Paragraph
 from dynborrow.document.numbers import counted, number, significant
-from dynborrow.document.plots import Axis, Estimate, Forest, Rule
+from dynborrow.document.plots import Axis, Estimate, Forest
 from dynborrow.document.text import listed, sentences
 from dynborrow.priors.ess import prior_ess
+from dynborrow.report.pictures import effect_rules
 from dynborrow.report.units import claim
 from dynborrow.teach import pictures
 from dynborrow.teach.explainer.story import Story, shortened
@@ -171,7 +174,7 @@ def _effects(words: Wording, fits: list[Analysis]) -> list[str]:
 
 
 def _effect_figure(words: Wording, fits: dict[str, Analysis]) -> Figure:
-    measure, factor = words.case.measure, words.effect.factor
+    measure, rules = words.case.measure, effect_rules(words.case)
     rows = []
     ends = [end for fit in fits.values() for end in fit.effect.interval()]
     for (label, fit), style in zip(fits.items(), (POSTERIOR, pictures.SET_ASIDE), strict=False):
@@ -187,6 +190,6 @@ def _effect_figure(words: Wording, fits: dict[str, Analysis]) -> Figure:
     return Figure(
         "effect",
         "The treatment effect. By this analysis, it lies within the bar with 95% probability. The "
-        "dashed line means no effect.",
-        Forest(rows, axis, [Rule(x=measure.null * factor)], "Estimate (95% range)"),
+        f"dashed line means no effect{', and a dotted one is a margin' * (len(rules) > 1)}.",
+        Forest(rows, axis, [replace(rule, label="") for rule in rules], "Estimate (95% range)"),
     )

@@ -86,9 +86,15 @@ def false_alarms(story: Story) -> list[Block]:
     )
     errors = planning.errors(design, planning.truths)
     trial = planning.trial(words, design) if design.endpoint.two_arms else _precision(story, design)
+    # With a margin, a treatment without effect may be just what the trial hopes to pass.
+    failing = (
+        "has no effect"
+        if design.null == design.measure.null
+        else f"just falls short, with {words.true_effect(design.null)}"
+    )
     start = (
-        "Any trial can seem to show a benefit that is not there. Imagine 1,000 trials of a "
-        "treatment that lacks the benefit. We accept such a false alarm in "
+        "Any trial can succeed by chance. Imagine 1,000 trials of a treatment that "
+        f"{failing}. We accept such a false alarm in "
         f"{_in_a_thousand(planning.alpha)} of them. For {trial}, "
         f"borrowing makes it {_in_a_thousand(errors[planning.start])}"
     )

@@ -78,7 +78,7 @@ def lesson(words: Wording) -> Lesson:
         example=[
             Paragraph(sentences(words.history(), words.unit())),
             Paragraph(
-                sentences(planning.introduction(words), "We sum over all its possible results.")
+                sentences(planning.introduction(words), "We weigh all its possible results.")
             ),
             _figure(words, found.rates),
             _table(words, found),
