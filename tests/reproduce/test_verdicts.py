@@ -8,6 +8,7 @@ from dynborrow.reproduce.comparison import compare, judge
 from dynborrow.reproduce.computing import tolerances
 from dynborrow.reproduce.computing.values import Address, Computed, Value, unknowable
 from dynborrow.reproduce.printed import Printed, read_printed
+from dynborrow.reproduce.writing.evidence import as_computed
 
 HERE = Address("Table 1", "MPP", "Mean")
 
@@ -80,3 +81,11 @@ def test_computed_values_survive_the_hand_over(tmp_path):
     value = Value(HERE, 0.25, tolerances.simulated(0.1), "%").or_else("a reading", 0.5)
     Computed([value], {"curve": [1, 2]}).write(tmp_path / "part.json")
     assert Computed.read([tmp_path / "part.json"]) == Computed([value], {"curve": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    ("ours", "shown"), [(0.0394, "0.0394"), (0.0391, "0.039"), (0.0412, "0.041")]
+)
+def test_a_number_that_differs_is_not_rounded_into_tolerance(ours, shown):
+    tolerance = tolerances.simulated(0.00025, 0)
+    assert as_computed(judge(Printed(HERE, "0.038"), Value(HERE, ours, tolerance))) == shown

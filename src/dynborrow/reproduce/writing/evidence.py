@@ -10,7 +10,7 @@ from dynborrow.document.model import Section
 from dynborrow.document.numbers import MINUS, MISSING, number
 from dynborrow.document.sheets import Sheet
 from dynborrow.document.text import Text
-from dynborrow.reproduce.comparison import Comparison, Verdict
+from dynborrow.reproduce.comparison import Comparison, Verdict, lands
 from dynborrow.reproduce.computing.values import Address
 
 UNEXPLAINED = "†"
@@ -77,14 +77,22 @@ def as_printed(each: Comparison) -> str:
     return MISSING if each.printed.value is None else each.printed.text.replace("-", MINUS)
 
 
-def like_printed(each: Comparison, value: float | None) -> str:
-    """To the printed decimals, or one more where the paper gives few."""
+def _decimals(each: Comparison, value: float | None) -> int:
+    """The printed decimals, or one more where the paper gives few."""
     decimals = each.printed.decimals if each.printed.value is not None else 3
-    return number(value, decimals + (decimals < 2 and value is not None and value % 1 != 0))
+    return decimals + (decimals < 2 and value is not None and value % 1 != 0)
+
+
+def like_printed(each: Comparison, value: float | None) -> str:
+    return number(value, _decimals(each, value))
 
 
 def as_computed(each: Comparison) -> str:
-    return like_printed(each, each.computed)
+    """A number that differs gets one more decimal, if rounding would bring it within tolerance."""
+    value, decimals = each.computed, _decimals(each, each.computed)
+    if each.ours and value is not None and each.verdict.startswith("differs"):
+        decimals += lands(each.printed, round(value, decimals), each.ours.tolerance)
+    return number(value, decimals)
 
 
 def as_explained(each: Comparison) -> str:

@@ -181,7 +181,7 @@ def claims(evidence: Evidence, caption: Text, *items: str) -> Table:
     columns = [
         Column(heading, "left") for heading in ("Where", "Statement, in our words", "Verdict")
     ]
-    unknown = [each.note for each in shown if each.verdict == "not-checkable"]
+    unknown = [f"Not checkable: {each.note}" for each in shown if each.verdict == "not-checkable"]
     return Table(
         f"claims-{name_of(items[0])}",
         caption,

@@ -95,12 +95,17 @@ def _differences(evidence: Evidence, writing: Writing) -> Section:
         "by the same rule of tolerance. That shows what could have happened, and not what did."
     )
     table = Table("explanations", caption, columns, rows, source=SOURCE)
-    guide = Paragraph("Links lead to this report. Other tables and sections are the paper's.")
+    guide = Paragraph(
+        "A table or section that is a link belongs to this report. Any other is the paper's."
+    )
     blocks: list[Block] = [guide, Items(writing.findings, numbered=True), table]
     return Section("What we found", blocks, "findings")
 
 
 def _unexplained(evidence: Evidence) -> list[Section]:
+    def gap(each: Comparison) -> str:
+        return significant(abs((each.computed or 0) - float(each.printed.text)), 3)
+
     left = evidence.of(verdict="differs-unexplained")
     rows: list[Row] = []
     for item in dict.fromkeys(each.address.item for each in left):
@@ -112,7 +117,8 @@ def _unexplained(evidence: Evidence) -> list[Section]:
                     c.address.column,
                     as_printed(c),
                     as_computed(c),
-                    significant(c.tolerance, 2),
+                    gap(c),
+                    significant(c.tolerance, 3),
                 ]
             )
             for c in left
@@ -121,7 +127,7 @@ def _unexplained(evidence: Evidence) -> list[Section]:
     columns = [
         Column("Row", "left"),
         Column("Column", "left"),
-        *map(Column, ("Printed", "Computed", "Tolerance")),
+        *map(Column, ("Printed", "Computed", "Difference", "Tolerance")),
     ]
     caption = f"The {counted(len(left), 'difference')} that no reading of ours explains."
     table = Table("unexplained", caption, columns, rows, source=SOURCE)

@@ -61,6 +61,7 @@ def _findings(evidence: Evidence) -> list[Text]:
     eess = evidence.at("Table 3", "Empirical Bayes, 2:1:1: 0.17", "EESS")
     sizes = [each for each in evidence.of("Table 3") if each.address.column == "Controls"]
     left = [each.address.column for each in evidence.of("Table 2", verdict="differs-unexplained")]
+    mixtures = sum(column in ("SAM", "rMAP") for column in left)
     return [
         prose(
             "**A threshold found by simulation can move the power by several points.** The "
@@ -102,12 +103,11 @@ def _findings(evidence: Evidence) -> list[Text]:
             count=str(len(evidence.explained_by(ETA))),
         ),
         prose(
-            "**SAM and rMAP account for {mixtures} of Table 2's {left} unexplained numbers.** "
+            "**SAM and rMAP account for {mixtures} unexplained numbers in Table 2.** "
             "The authors start these from a mixture fitted to MCMC draws of the MAP prior, which "
             "we cannot repeat draw for draw. We use the prior itself. Our own mixtures of two to "
             "four components explain {fitted} more.",
             fitted=str(len(evidence.explained_by(FITTED))),
-            mixtures=str(sum(column in ("SAM", "rMAP") for column in left)),
-            left=str(len(left)),
+            mixtures=f"all {mixtures}" if mixtures == len(left) else f"{mixtures} of {len(left)}",
         ),
     ]

@@ -96,7 +96,10 @@ def _findings(evidence: Evidence) -> list[Text]:
         prose(
             "**Morita's sample size depends on the mixture that stands for the prior.** It is "
             "{ours} for the MAP prior itself, and from {least} to {most} for mixtures of two to "
-            "four components. The paper has {printed}. ELIR is far steadier ([table:mixtures]).",
+            "four components. The paper has {printed}. Their ELIR runs only from {low} to {high} "
+            "([table:mixtures]).",
+            low=number(min(extras["mixture_ess"]["map"]["elir"].values()), 0),
+            high=number(max(extras["mixture_ess"]["map"]["elir"].values()), 0),
             ours=number(morita.computed, 0),
             least=number(min(extras["mixture_ess"]["map"]["morita"].values()), 0),
             most=number(max(extras["mixture_ess"]["map"]["morita"].values()), 0),

@@ -170,12 +170,16 @@ def _mixtures(evidence: Evidence) -> Table:
         "robust-map": "Robust, inflated tau",
     }
     rows: list[Row] = []
+    notes: list[str] = []
     for measure, heading in (("morita", "Morita"), ("elir", "ELIR")):
         rows.append(Row([heading], "heading"))
         for label, name in priors.items():
             fitted = evidence.extras["mixture_ess"][label][measure].values()
-            whole = evidence.extras["two_ess"][label][measure]["value"]
-            rows.append(Row([name, *(number(ess, 1) for ess in (*fitted, whole))]))
+            whole = evidence.extras["two_ess"][label][measure]
+            rows.append(Row([name, *(number(ess, 1) for ess in (*fitted, whole["value"]))]))
+            notes += [f"{name}, {heading} of the prior itself: {whole['note']}"] * bool(
+                whole["note"]
+            )
     columns = [
         Column("Prior", "left"),
         *(Column(n, group="Beta components") for n in "234"),
@@ -186,4 +190,4 @@ def _mixtures(evidence: Evidence) -> Table:
         "Morita's measure reads the curvature at the prior's sharp peak, which a mixture blunts. "
         "The paper does not give its mixture."
     )
-    return Table("mixtures", caption, columns, rows)
+    return Table("mixtures", caption, columns, rows, notes)
