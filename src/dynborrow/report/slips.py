@@ -35,7 +35,7 @@ def _no_power(subject: Subject) -> Text:
         return ""
     return prose(
         "No power is given, as the success rule takes a {better} {noun} as better and no true "
-        "effect in the design is {side} {margin}. Check `better`, and the design's `effect`.",
+        "effect in the design is {side} {margin}. Check the keys `better` and `design.effect`.",
         better=first.better,
         noun=subject.effect.noun,
         side="above" if first.better == "higher" else "below",

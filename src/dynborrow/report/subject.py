@@ -18,13 +18,14 @@ class Subject:
     def history(self) -> Arms:
         return engine.history(self.study)
 
-    @cached_property
+    @property
     def endpoint(self) -> Endpoint:
-        return engine.endpoint(self.study.settings)
+        """With the defaults that the history settles, such as an estimate's unit."""
+        return self.history.endpoint
 
     @property
     def measure(self) -> Effect:
-        return self.endpoint.effect(self.study.settings["effect"])
+        return engine.endpoint(self.study.settings).effect(self.study.settings["effect"])
 
     @property
     def rule(self) -> tuple[Success, ...]:
@@ -32,4 +33,4 @@ class Subject:
 
     @cached_property
     def effect(self) -> Quantity:
-        return effect_quantity(self.endpoint, self.measure)
+        return effect_quantity(engine.endpoint(self.study.settings), self.measure)
