@@ -211,7 +211,7 @@ def test_a_contrast_has_no_controls_to_speak_of(tmp_path):
     keys = {"endpoint": "estimate", "effect": "ratio", "methods": ["pooled"]}
     report = report_of(tmp_path, rows, "study,estimate,se", **keys)
     assert f"is {np.exp(-0.4):.2f}" in answer(report)[0]
-    assert "400 units of information" in answer(report)[2]
+    assert "100 units of information on top of the trial's own 25" in answer(report)[2]
     assert "control" not in words(report, tmp_path).partition("References Lesaffre")[0]
 
 
