@@ -57,6 +57,8 @@ def setup():
         sys.exit("This Python cannot make a virtual environment. On Debian, install python3-venv.")
     pip_install("--require-hashes", "--no-deps", "--requirement", LOCK)
     pip_install("--no-deps", "--no-build-isolation", "--editable", ROOT)
+    # pip compiles what it copies, and an editable install copies nothing.
+    call(PYTHON, "-m", "compileall", "-q", "src")
     STAMP.write_text(wanted)
 
 

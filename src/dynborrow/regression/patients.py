@@ -48,8 +48,7 @@ class Patients:
     @property
     def studies(self) -> tuple[str, ...]:
         """The trials' names, in the order of their first rows."""
-        names, first = np.unique(self.study, return_index=True)
-        return tuple(str(name) for name in names[np.argsort(first)])
+        return tuple(dict.fromkeys(self.study.tolist()))
 
     def select(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Patients":
         return Patients(

@@ -104,12 +104,14 @@ def _text_chunks(
 ) -> Iterator[_Chunk]:
     rows = chain(header.preview, grid.rows)
     while chunk := list(islice(rows, _CHUNK)):
-        if not sieve.all_usual([cells for _, cells in chunk]):
+        records = [cells for _, cells in chunk]
+        if not sieve.all_usual(records):
             chunk = list(filter(sieve.holds_data, chunk))
+            records = [cells[: sieve.needed] for _, cells in chunk]
         if chunk:
-            numbers, records = zip(*chunk, strict=True)
-            columns = list(zip(*records, strict=False))
-            yield numbers, [columns[at] for at in places]
+            # The rows are equally long, so that a column is a slice of them laid end to end.
+            flat, width = list(chain.from_iterable(records)), len(records[0])
+            yield [number for number, _ in chunk], [flat[at::width] for at in places]
     sieve.sum_up()
 
 

@@ -74,7 +74,7 @@ class Notation:
             plain &= texts != code
         values = np.empty(len(texts))
         try:
-            values[plain] = np.fromiter(map(float, texts[plain].tolist()), float) + 0.0
+            values[plain] = texts[plain].astype(float) + 0.0
         except ValueError:
             plain[:] = False
         values[~plain] = [self.value(text) for text in texts[~plain].tolist()]

@@ -1,8 +1,10 @@
 """The columns of one file as text, with each row's place in the file."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 ROWS_LISTED = 20
+_SAMPLE = 100
 _ALREADY_TIDY = re.compile("[!-~]*")
 
 
@@ -28,13 +31,13 @@ class Column:
 
     @classmethod
     def of(cls, heading: str, cells: Sequence[str]) -> "Column":
-        texts = list(dict.fromkeys(cells))
-        codes = np.arange(len(cells), dtype=np.int32)
-        if len(texts) > len(cells) / 2:  # measurements and identifiers, with little to save
-            texts = list(cells)
+        sample = cells[:_SAMPLE]
+        if len(set(sample)) > 0.9 * len(sample):  # measurements and identifiers: little to save
+            texts, codes = list(cells), np.arange(len(cells), dtype=np.int32)
         else:
-            index = dict(zip(texts, range(len(texts)), strict=True))
+            index: dict[str, int] = defaultdict(count().__next__)
             codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
+            texts = list(index)
         if not _ALREADY_TIDY.fullmatch("".join(texts)):
             texts = list(map(tidy, texts))
         return cls(heading, np.array(texts, np.dtypes.StringDType()), codes)
