@@ -1,6 +1,5 @@
 """What a benchmark reports, and two ways of timing."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -8,6 +7,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
+
+# A child's peak memory starts at its parent's, so the command gets a small parent of its own.
+_WATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -45,13 +52,9 @@ def best_of(work: Callable[[], object], repeats: int = 5) -> float:
 
 def command(*arguments: object) -> tuple[float, float]:
     """Seconds for a dynborrow command, and the megabytes of its largest process (Unix only)."""
-    start = time.perf_counter()
     words = [sys.executable, "-m", "dynborrow", *map(str, arguments)]
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"This failed: {' '.join(words)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    seconds, memory = subprocess.check_output([sys.executable, "-c", _WATCH, *words]).split()
+    return float(seconds), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def has_jags() -> bool:
