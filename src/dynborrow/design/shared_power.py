@@ -4,7 +4,8 @@ Histories that differ from their controls by about as much need the same nodes. 
 moved onto a grid of conjugate components, so that a fit is a matrix product.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,9 +40,8 @@ def power_densities(prior: RandomPower, totals: Array, control: Arms | None) -> 
     def density(x: Array) -> Array:
         values = np.empty((len(totals), x.size))
         for rows, (cells, total, size) in zip(groups, mixtures, strict=True):
-            values[rows] = cells @ np.exp(
-                np.maximum(family.log_density(x, total[:, None], size[:, None]), -300)
-            )
+            logs = family.log_kernels(x, total, size, -family.log_integral(total, size))
+            values[rows] = cells @ np.exp(np.maximum(logs, -300)).T
         return log(values)
 
     return density
@@ -69,54 +69,88 @@ def _mixtures(
     weights, log_masses = (values[0] for values in tilting.nodes(tilting.ladder(focus), size, 1))
     if np.ptp(log_masses) > 250:
         return None
-    masses, sizes = shares(log_masses), tilting.statistics(weights)[1]
-    level = np.unique(np.floor(np.log(sizes) / 0.05), return_inverse=True)[1]
-    typical = tilting.statistics(weights)[0] / sizes
-    departures = np.column_stack([totals - tilting.history.total, np.ones(len(totals))]).astype(
-        np.float32
+    masses, (typical, sizes) = shares(log_masses), tilting.statistics(weights)
+    _, first, level = np.unique(
+        np.floor(np.log(sizes) / 0.05), return_index=True, return_inverse=True
     )
-    parts = []
-    for nodes in np.split(np.argsort(level, kind="stable"), np.cumsum(np.bincount(level))[:-1]):
-        mass, centre = masses[nodes], typical[nodes[0]]
-        terms = np.vstack([weights[nodes].T / sizes[nodes], typical[nodes] - centre])
-        offsets = departures @ terms.astype(np.float32)
-        parts.append(
-            _deposit(
-                tilting.history.family, centre, offsets, mass, mass @ sizes[nodes] / mass.sum()
-            )
-        )
-        if parts[-1] is None or sum(part[1].size for part in parts if part) > _MOST_CELLS:
-            return None
-    cells, total, size_of = (
-        np.concatenate(part, axis=-1) for part in zip(*filter(None, parts), strict=True)
-    )
-    return cells, total, size_of
-
-
-def _deposit(
-    family: Family, centre: float, offsets: Array, masses: Array, size: float
-) -> tuple[Array, Array, Array] | None:
-    """Move each node's mass onto a row of components of one size, with evenly spaced means.
-
-    A node's mean is ``centre`` plus its offset. Its mass goes to the nearest point of a finer row,
-    and from there to the two nearest components. That adds a sixth of the squared spacing to the
-    variance, so the components are made narrower by as much. Returns each history's masses and the
-    components' totals and sizes, or None if a mean so near the end of its range needs too many.
-    """
-    least, extra = float(offsets.min()), family.flat[1] / 2
-    ends = centre + np.array([least, float(offsets.max())])
-    variance = family.variance(ends).min()
-    spacing = 0.3 * min(np.sqrt(max(variance, 0) / (size + extra)), variance * family.bend / 2)
-    if not np.ptp(ends) < spacing * _MOST_CELLS / 20:
+    # A node's mean, less its level's centre, is linear in a history's departure from the typical.
+    centres = (typical / sizes)[first]
+    terms = np.vstack([weights.T / sizes, typical / sizes - centres[level]])
+    departures = np.column_stack([totals - tilting.history.total, np.ones(len(totals))])
+    least, most = _ranges(departures, terms, level)
+    level_sizes = np.bincount(level, masses * sizes) / np.bincount(level, masses)
+    grid = _Grid.covering(tilting.history.family, centres + least, centres + most, level_sizes)
+    if grid is None:
         return None
-    grid = np.linspace(ends[0], ends[1], int(np.ptp(ends) / spacing) + 2)
-    spacing, points = grid[1] - grid[0], _FINER * (grid.size - 1) + 1
-    offsets -= least
-    offsets *= _FINER / max(spacing, 1e-30)
-    offsets += 0.5
-    nearest = offsets.astype(np.intp)
-    nearest += points * np.arange(len(offsets))[:, None]
-    fine = np.bincount(nearest.ravel(), np.tile(masses, len(offsets)), points * len(offsets))
-    sharing = np.maximum(1 - np.abs(np.arange(points)[:, None] / _FINER - np.arange(grid.size)), 0)
-    sizes = 1 / (1 / (size + extra) - spacing**2 / 6 / family.variance(grid)) - extra
-    return fine.reshape(-1, points) @ sharing, grid * sizes, sizes
+    terms[-1] -= least[level]
+    terms /= grid.spacings[level]
+    terms[-1] += grid.starts[level]
+    return _deposit(departures, terms, masses, grid.sizes.size), grid.totals, grid.sizes
+
+
+def _products(departures: Array, terms: Array) -> Iterator[Array]:
+    """The matrix product in single precision, a few rows at a time to stay in the cache."""
+    left, right = departures.astype(np.float32), terms.astype(np.float32, order="C")
+    return (left[start : start + 8] @ right for start in range(0, len(left), 8))
+
+
+def _ranges(departures: Array, terms: Array, level: Array) -> tuple[Array, Array]:
+    """The least and the greatest product in each level."""
+    lowest, highest = np.full((2, level.size), [[np.inf], [-np.inf]], np.float32)
+    for products in _products(departures, terms):
+        np.minimum(lowest, products.min(axis=0), out=lowest)
+        np.maximum(highest, products.max(axis=0), out=highest)
+    least, most = np.full((2, level.max() + 1), [[np.inf], [-np.inf]])
+    np.minimum.at(least, level, lowest.astype(float))
+    np.maximum.at(most, level, highest.astype(float))
+    return least, most
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """For each level of size, a row of components with evenly spaced means; laid end to end."""
+
+    starts: Array
+    spacings: Array
+    totals: Array
+    sizes: Array
+
+    @classmethod
+    def covering(cls, family: Family, least: Array, most: Array, sizes: Array) -> "_Grid | None":
+        """None if a mean so near the end of its range needs too many components."""
+        extra, spans = family.flat[1] / 2, most - least
+        variance = np.minimum(family.variance(least), family.variance(most))
+        widest = 0.3 * np.minimum(
+            np.sqrt(np.maximum(variance, 0) / (sizes + extra)), variance * family.bend / 2
+        )
+        if not (spans < widest * _MOST_CELLS / 20).all():
+            return None
+        counts = (spans / widest).astype(int) + 2
+        if counts.sum() > _MOST_CELLS:
+            return None
+        # A level with one mean keeps a spacing that rounding cannot swamp.
+        spacings = np.maximum(spans / (counts - 1), 1e-3 * widest)
+        starts, level = np.cumsum(counts) - counts, np.arange(counts.size).repeat(counts)
+        means = least[level] + spacings[level] * (np.arange(level.size) - starts[level])
+        # Sharing a mass between two components adds a sixth of the squared spacing to the
+        # variance, so they are made narrower by as much.
+        added = spacings[level] ** 2 / 6 / family.variance(means)
+        narrowed = 1 / (1 / (sizes[level] + extra) - added) - extra
+        return cls(starts, spacings, means * narrowed, narrowed)
+
+
+def _deposit(departures: Array, terms: Array, masses: Array, count: int) -> Array:
+    """Each history's masses on ``count`` components, among which the products place each node.
+
+    A mass goes to the nearest point of a finer row, and from there to the two nearest components.
+    """
+    terms = _FINER * terms
+    terms[-1] += 0.5
+    onward = np.arange(_FINER) / _FINER
+    sharing, cells = np.column_stack([1 - onward, onward]), []
+    for places in _products(departures, terms):
+        fine = [np.bincount(row, masses, _FINER * count) for row in places.astype(np.intp)]
+        shared = (np.reshape(fine, (-1, _FINER)) @ sharing).reshape(len(places), count, 2)
+        shared[:, 1:, 0] += shared[:, :-1, 1]
+        cells.append(shared[..., 0])
+    return np.concatenate(cells)

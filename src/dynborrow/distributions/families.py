@@ -63,6 +63,10 @@ class Family(ABC):
     def log_density(self, x: Array, total: Array, size: Array) -> Array:
         return np.asarray(self.log_kernel(x, total, size) - self.log_integral(total, size))
 
+    def log_kernels(self, x: Array, total: Array, size: Array, offset: Array) -> Array:
+        """``log_kernel`` plus an offset, for a row of kernels at once: shape (points, kernels)."""
+        return np.asarray(self.log_kernel(x[:, None], total, size) + offset)
+
     def log_evidence(
         self, prior_total: Array, prior_size: Array, total: Array, size: Array
     ) -> Array:
@@ -140,6 +144,10 @@ class _Beta(Family):
         # Written so that no two large terms cancel, however far out x is.
         linear = total * np.minimum(x, 0) - (size - total) * np.maximum(x, 0)
         return np.asarray(linear - size * np.log1p(np.exp(-np.abs(x))))
+
+    def log_kernels(self, x: Array, total: Array, size: Array, offset: Array) -> Array:
+        points = np.array([special.log_expit(x), special.log_expit(-x), np.ones(x.size)])
+        return np.asarray(points.T @ np.array([total, size - total, offset]))
 
     def log_constant(self, total: Array, size: Array) -> Array:
         return np.asarray(-np.log1p(size) - special.betaln(total + 1, size - total + 1))

@@ -20,10 +20,10 @@ class Scale:
     #: Whether ``value`` is exp, whose moments have to be found in logs.
     exponential: bool = False
 
-    def shift(self, x: Array, by: float) -> Array:
+    def shift(self, x: Array, by: Array | float) -> Array:
         """The point whose value exceeds that of ``x`` by ``by``."""
         # A rate of exp(-1000) is zero as a float but still ordered on the link scale.
-        return x if by == 0 else self.inverse(self.value(x) + by)
+        return np.where(by == 0, x, self.inverse(self.value(x) + by))
 
 
 def _log(values: Array) -> Array:

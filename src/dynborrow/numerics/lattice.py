@@ -39,4 +39,4 @@ def points(size: int, dimensions: int, copies: int) -> Array:
     raw = np.random.PCG64(size).random_raw(dimensions * copies)
     shifts = (raw / 2.0**64).reshape(dimensions, copies, 1)
     lattice = np.outer(_generator(size, dimensions), np.arange(size)) % size / size
-    return np.asarray(np.abs(2 * ((lattice[:, None] + shifts) % 1) - 1))
+    return np.asarray(np.abs(np.abs(2 * lattice[:, None] + (2 * shifts - 2)) - 1))

@@ -17,7 +17,9 @@ def log(values: Array | float) -> Array:
 def log_sum(logs: Array, axis: int = -1) -> Array:
     """log(sum(exp(logs))). Several times faster than SciPy's on the small arrays used here."""
     peak = np.maximum(logs.max(axis=axis, keepdims=True), LOG_ZERO)
-    return np.asarray(log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis))
+    # The exponential is slow where it underflows. The floor is lost in any sum that holds a 1.
+    relative = np.maximum(logs - peak, -100)
+    return np.asarray(np.log(np.exp(relative, out=relative).sum(axis=axis)) + peak.squeeze(axis))
 
 
 def shares(logs: Array, axis: int = -1) -> Array:

@@ -44,6 +44,26 @@ def newton(
     return x
 
 
+def secant(function: Callable[[Array], Array], start: Array, slope: float) -> Array | None:
+    """The roots of nearly straight, rising functions, or None if a few steps do not find them all.
+
+    It needs half the steps of ``bracketed``, which is the sure way. The functions must be on a
+    scale where 1e-8 is negligible.
+    """
+    x, value, slopes = start, function(start), np.full(start.shape, slope)
+    for _ in range(6):
+        step = -value / slopes
+        if np.abs(value).max() < 1e-8:
+            return np.asarray(x + step)
+        x, before, value = x + step, value, function(x + step)
+        # Between points that are both at the root, a slope would be rounding error.
+        moved = np.abs(before) > 1e-10
+        slopes = np.divide(value - before, step, out=slopes, where=moved)
+        if not (slopes > 1e-6 * slope).all():
+            break
+    return None
+
+
 def bracketed(
     function: Callable[[Array], Array], lower: Array, upper: Array, tolerance: Array | float
 ) -> Array:

@@ -76,12 +76,16 @@ def _smooth(f: Concave, which: Array, mean: Array, sd: Array, order: int) -> tup
         slope = f.slopes(peak + sides * reach, which)[0] - precision * (offset + sides * reach)
         power = np.maximum(-sides * slope * reach / depth, 1)
         reach = np.minimum(reach * (_DROP / depth) ** (1 / power), limit)
-    nodes, weights = gauss(order)
-    steps = (sides * reach)[:, None] * nodes[:, None]
-    terms = np.exp(np.minimum(fall(steps), 30)) * (reach[:, None] * weights[:, None])
-    mass = np.maximum(terms.sum(axis=(0, 1)), 1e-300)
+    # A few nodes at a time, the arrays stay in the processor's cache.
+    (nodes, weights), at_once = gauss(order), _CHUNK // which.size
+    sums, factors = np.zeros((2, reach.size)), np.array([weights, weights * nodes])
+    for part in (slice(start, start + at_once) for start in range(0, order, at_once)):
+        terms = np.exp(np.minimum(fall(nodes[part, None, None] * sides * reach), 30))
+        sums += factors[:, part] @ terms.reshape(-1, reach.size)
+    masses, moments = sums.reshape(2, *reach.shape) * reach
+    mass = np.maximum(masses.sum(axis=0), 1e-300)
     value = top - precision * offset**2 / 2 + np.log(mass / sd) - np.log(2 * np.pi) / 2
-    return value, precision * (offset + (terms * steps).sum(axis=(0, 1)) / mass)
+    return value, precision * (offset + (moments * sides * reach).sum(axis=0) / mass)
 
 
 def _peak(f: Concave, which: Array, mean: Array, precision: Array) -> Array:

@@ -30,6 +30,12 @@ def _powers_to_legendre(terms: int) -> Array:
     )
 
 
+@cache
+def _integration(terms: int) -> Array:
+    """The matrix that turns a Legendre series into its integral from -1."""
+    return np.asarray(legendre.legint(np.eye(terms), lbnd=-1, axis=1))
+
+
 def _legendre(place: Array, terms: int) -> Array:
     """As ``legvander``, in two array operations in place of a loop."""
     powers = np.vander(place.ravel(), terms, increasing=True)
@@ -64,10 +70,8 @@ class Piecewise:
 
     @cached_property
     def _cumulative(self) -> Array:
-        order = self.values.shape[-1]
-        integrate = legendre.legint(np.eye(order), lbnd=-1, axis=1)
         widths = np.diff(self.edges)[:, None, None]
-        series = self._density @ integrate * (widths / 2)
+        series = self._density @ _integration(self.values.shape[-1]) * (widths / 2)
         within = self._density[..., 0] * widths[..., 0]
         series[..., 0] += np.cumsum(within, axis=0) - within
         return np.asarray(series)

@@ -15,7 +15,7 @@ from dynborrow.numerics.logs import log, log_sum
 from dynborrow.numerics.panels import Landmarks
 from dynborrow.priors.base import Prior
 
-_BLOCK = 16_000
+_BLOCK = 32_000
 
 
 def mixture_log_density(
@@ -25,7 +25,7 @@ def mixture_log_density(
     offset = log_weights - family.log_integral(total, size)
     blocks = np.array_split(x, max(1, min(x.size, x.size * total.size // _BLOCK)))
     return np.concatenate(
-        [log_sum(family.log_kernel(block[:, None], total, size) + offset) for block in blocks]
+        [log_sum(family.log_kernels(block, total, size, offset)) for block in blocks]
     )
 
 

@@ -41,7 +41,7 @@ def mixture_elir(prior: Prior, weights: Array, total: Array, size: Array) -> flo
     offset = log(weights) - family.log_integral(total, size)
 
     def log_cost(x: Array) -> Array:
-        logs = family.log_kernel(x[:, None], total, size) + offset
+        logs = family.log_kernels(x, total, size, offset)
         claims = shares(logs)
         scores = total - size * family.natural.value(x[:, None])
         scores -= scores[np.arange(x.size), claims.argmax(axis=1), None]

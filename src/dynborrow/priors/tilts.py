@@ -125,7 +125,7 @@ class Tilting:
         logs = np.empty((copies, len(slopes), size))
         for rung, slope in enumerate(slopes):
             placed, centres = self.law.place(slope, uniforms[:, rung])
-            mass = -log_sum(centres @ slopes.T - log_mass)
+            mass = -log_sum(slopes @ centres.T - log_mass[:, None], axis=0)
             if not self.normalised:
                 mass += self._log_normalising_constant(placed)
             weights[:, rung], logs[:, rung] = (

@@ -83,29 +83,45 @@ class WeightLaw:
         Returns the weights and the centres of their cells, shape (points, trials).
         """
         factors, _ = self._factors(slopes)
+        levels = uniforms[self.hyperparameters :].clip(1e-9, 1 - 1e-9)
+        if not self.hyperparameters:
+            return self._invert(self.cells, factors, levels, 0)
+        chosen = self._choose(factors, uniforms)
+        # In order of their nodes, the searches stay within the processor's cache.
+        order = np.argsort(chosen)
+        used, row = np.unique(chosen[order], return_inverse=True)
+        weights, centres = self._invert(self.cells[used], factors, levels.take(order, 1), row)
+        back = np.argsort(order)
+        return weights[back], centres[back]
+
+    def _choose(self, factors: Array, uniforms: Array) -> Array:
+        """Each point's hyperparameter node, under the tilt."""
         nodes = shares(self.log_nodes + log(factors @ self.cells.T).sum(axis=0))
         # One coordinate picks the mean and the next the variance, so both vary smoothly with them.
         ladder = np.append(0, np.cumsum(nodes))
         group = np.searchsorted(ladder[self.groups[1:-1]], uniforms[0])
         lower, upper = ladder[self.groups[group]], ladder[self.groups[group + 1]]
-        chosen = np.searchsorted(
-            ladder[1:-1], lower + uniforms[min(1, self.hyperparameters)] * (upper - lower)
-        )
-        # In order of their nodes, the searches below stay within the processor's cache.
-        order = np.argsort(chosen)
-        used, row = np.unique(chosen[order], return_inverse=True)
-        cells, count = self.cells[used], self.centres.size
-        weights, centres = np.empty((2, slopes.size, uniforms.shape[1]))
-        for trial, factor in enumerate(factors):
-            reached = np.cumsum(cells * factor, axis=1)
+        return np.asarray(np.searchsorted(ladder[1:-1], lower + uniforms[1] * (upper - lower)))
+
+    def _invert(
+        self, cells: Array, factors: Array, levels: Array, row: Array | int
+    ) -> tuple[Array, Array]:
+        """Each trial's quantiles, under the histogram ``cells[row]`` times its factors."""
+        weights, centres = np.empty((2, *levels.shape))
+        ladder, widths = np.zeros(cells.size + 1), np.diff(self.edges)
+        reached, numbers = ladder[1:].reshape(cells.shape), np.arange(len(cells))[:, None]
+        for trial, (factor, level) in enumerate(zip(factors, levels + row, strict=True)):
             # Laid end to end, the rows' distribution functions can be searched in one call.
-            ladder = np.append(0, reached / reached[:, -1:] + np.arange(used.size)[:, None])
-            level = row + np.clip(uniforms[self.hyperparameters + trial, order], 1e-9, 1 - 1e-9)
-            step = np.searchsorted(ladder, level) - 1
-            within = (level - ladder[step]) / (ladder[step + 1] - ladder[step])
-            cell = step - row * count
-            weights[trial, order] = self.edges[cell] + within * np.diff(self.edges)[cell]
-            centres[trial, order] = self.centres[cell]
+            np.cumsum(cells * factor, axis=1, out=reached)
+            reached /= reached[:, -1:].copy()
+            reached += numbers
+            step = ladder.searchsorted(level) - 1
+            below, cell = ladder[step], step - row * widths.size
+            within = (level - below) / (ladder[1:][step] - below)
+            weights[trial], centres[trial] = (
+                self.edges[cell] + within * widths[cell],
+                self.centres[cell],
+            )
         return weights.T, centres.T
 
 
