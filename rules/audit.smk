@@ -13,7 +13,12 @@ def validation_results(name):
     study = catalogue.study(name)
     if study.planned or not study.settings["validation"]["enabled"]:
         return {}
-    return {"validation": per_method(name, "validation")[:1]}
+    route = "recomputation" if study.level == "patient" else "validation"
+    return {"validation": per_method(name, route)[:1]}
+
+
+def validation_seed(wildcards):
+    return catalogue.study(wildcards.study).settings["validation"]["seed"]
 
 
 rule sample_joint_model:
@@ -25,10 +30,24 @@ rule sample_joint_model:
     priority: 1
     params:
         method=method_entry,
-        seed=lambda wildcards: catalogue.study(wildcards.study).settings["validation"]["seed"],
+        seed=validation_seed,
         code=STATISTICS,
     run:
         perform("validate.py", locals())
+
+
+rule recompute_regression:
+    input:
+        data="studies/{study}/data.json",
+        patients="studies/{study}/patients.npz",
+    output:
+        validation="studies/{study}/recomputation/{method}.json",
+    params:
+        method=method_entry,
+        seed=validation_seed,
+        code=STATISTICS,
+    run:
+        perform("recompute_regression.py", locals())
 
 
 rule qualify_installation:

@@ -4,7 +4,7 @@
 def study_results(wildcards):
     """Everything that the study's report rests on, by the names that its script uses."""
     if catalogue.study(wildcards.study).level == "patient":
-        return regression_results(wildcards.study)
+        return regression_results(wildcards.study) | validation_results(wildcards.study)
     return {
         "fits": per_method(wildcards.study, "fits"),
         "ess": per_method(wildcards.study, "ess"),

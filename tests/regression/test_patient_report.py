@@ -10,12 +10,16 @@ from as_user import edit, rules_run
 from regression.patient_data import synthetic, with_column
 from report.building import answer, table, warnings, words
 
+from dynborrow.audit.trail import with_validation
+from dynborrow.document.model import Document
 from dynborrow.document.publishing import publish
+from dynborrow.document.text import plain
 from dynborrow.errors import InputError
 from dynborrow.regression import standin
 from dynborrow.report.patient.study import compose_regression
+from dynborrow.report.study import Report
 from dynborrow.results.patients import patients_record
-from dynborrow.results.regression import regression_record, tipping_record
+from dynborrow.results.regression import recomputation_record, regression_record, tipping_record
 from dynborrow.study.examples import examples
 from dynborrow.study.load import load_study
 
@@ -55,15 +59,33 @@ def test_the_workflow_delivers_the_promised_tables_and_refits_only_what_changed(
         "effect": "method,mean,median,sd,lower,upper,prob_success,error",
         "borrowing": "method,parameter,mean,median,sd,lower,upper",
         "ess": "method,measure,value,note",
+        "prior": "method,mean,median,sd,lower,upper",
     }
     for name, columns in promised.items():
         assert (tmp_path / "out" / "tables" / f"{name}.csv").read_text().startswith(columns)
     assert not (tmp_path / "out" / "inputs" / "data.csv").exists()
+    assert (tmp_path / "out" / "tables" / "validation.csv").read_text().count("agrees") == 6
     before = (tmp_path / "out" / "tables" / "effect.csv").read_text().splitlines()
     edit(tmp_path / "study.yaml", "weight: 0.5", "weight: 0.25")
     assert rules_run(tmp_path, "--cores", 1).count("fit_regression") == 1
     after = (tmp_path / "out" / "tables" / "effect.csv").read_text().splitlines()
     assert (after[1] == before[1], after[2] == before[2]) == (False, True)
+
+
+def test_the_second_route_catches_a_wrong_effect_and_admits_its_own_failure(tmp_path):
+    study = load_study(write(tmp_path, synthetic("logistic")))
+    fit = regression_record(study, study.patients, study.methods[0])
+    second = recomputation_record(study, study.patients, study.methods[0], 1)
+
+    def checked():
+        return with_validation(Report(Document(""), {}), study, fit, second)
+
+    assert not checked().document.warnings
+    fit["result"]["effect"]["mean"] += 0.02
+    assert "disagrees" in plain(checked().document.warnings[0])
+    second["effective_draws"] = 30
+    assert not checked().tables
+    assert "could not be recomputed" in checked().document.appendices[0].blocks[0].text
 
 
 @pytest.mark.parametrize(

@@ -47,8 +47,8 @@ def with_validation(report: Report, study: Study, fit: Record, sampled: Record |
     if study.planned:
         return report
     document, tables = report.document, dict(report.tables)
-    section = validation.no_validation_section(study)
-    if sampled:
+    section = validation.no_validation_section(sampled)
+    if sampled and validation.is_usable(sampled):
         rows = validation.comparisons(study, fit, sampled)
         section = validation.validation_section(study, fit, sampled, rows)
         tables["validation"] = validation.validation_sheet(rows)

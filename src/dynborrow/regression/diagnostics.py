@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dynborrow.distributions.summary import LEVELS
 from dynborrow.regression.terms import Array
 
 LARGEST_R_HAT = 1.01
@@ -39,6 +40,16 @@ def _by_walker(draws: Array) -> Array:
 
 def effective_draws(draws: Array) -> float:
     return float(_arviz().ess(_by_walker(draws), method="bulk"))
+
+
+def summary_errors(draws: Array) -> dict[str, float]:
+    """The Monte Carlo standard error of each field of a summary, from (ensemble, step, walker)."""
+    by_walker, mcse = _by_walker(draws), _arviz().mcse
+    levels = zip(("median", "lower", "upper"), LEVELS.tolist(), strict=True)
+    with np.errstate(all="ignore"):
+        errors = {name: mcse(by_walker, method=name) for name in ("mean", "sd")}
+        errors |= {name: mcse(by_walker, method="quantile", prob=level) for name, level in levels}
+    return {name: float(error) for name, error in errors.items()}
 
 
 def diagnose(draws: Array) -> Diagnostics:

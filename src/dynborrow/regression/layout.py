@@ -65,8 +65,8 @@ def lay_out(
     """Without the current trial, the product is the power prior before it is normalised."""
     variation = variation or Variation()
     trials: list[tuple[int | None, Trial]] = [(None, problem.current)] * with_current
-    trials += [(k, trial) for k, trial in enumerate(problem.history) if trial.weights.any()]
-    pieces = [(k, *_likelihood(problem, trial, variation)) for k, trial in trials]
+    trials += enumerate(problem.history)
+    pieces = [(k, *_likelihood(problem, t, variation)) for k, t in trials if t.weights.any()]
     current = _recipe(problem, problem.current, variation) if with_current else []
     used = [key for row in current for key in row] + [key for *_, own in pieces for key in own]
     shifts = [key for key in dict.fromkeys(used) if key.kind == "shift"]

@@ -20,7 +20,7 @@ from dynborrow.regression.laplace import (
     log_determinant,
     log_total,
 )
-from dynborrow.regression.product import Given, Product
+from dynborrow.regression.product import Given, Indices, Product
 from dynborrow.regression.proposal import Proposal, Random, adapt
 from dynborrow.regression.target import finite
 from dynborrow.regression.terms import Array, Linear
@@ -37,8 +37,8 @@ def is_conjugate(product: Product) -> bool:
     return linear and len({factor.columns[-1] for factor in product.factors}) == 1
 
 
-def closed_form(product: Product, weights: Array) -> Array:
-    """The log integral of a conjugate product: normal in the coefficients, then gamma."""
+def _normal_gamma(product: Product, weights: Array) -> tuple[Indices, Array, Array]:
+    """The parameters with the SD last, the root of their sums of squares, and the gamma's shape."""
     size = len(product.start)
     gram, count = np.zeros((len(weights), size, size)), np.zeros(len(weights))
     for factor in product.factors:
@@ -50,10 +50,26 @@ def closed_form(product: Product, weights: Array) -> Array:
         gram[:, columns[:, None], columns] += power[:, None, None] * (rows.T @ rows)
         count += power * term.size
     order = np.argsort(np.arange(size) == columns[-1], kind="stable")
-    root = cholesky(gram[:, order[:, None], order])
-    shape, squares = (count - size + 1) / 2, root[:, -1, -1] ** 2
-    normal = (size - 1) / 2 * np.log(2 * np.pi) - log_determinant(root[:, :-1, :-1])
+    return order, cholesky(gram[:, order[:, None], order]), (count - size + 1) / 2
+
+
+def closed_form(product: Product, weights: Array) -> Array:
+    """The log integral of a conjugate product: normal in the coefficients, then gamma."""
+    order, root, shape = _normal_gamma(product, weights)
+    normal = (len(order) - 1) / 2 * np.log(2 * np.pi) - log_determinant(root[:, :-1, :-1])
+    squares = root[:, -1, -1] ** 2
     return np.asarray(normal + gammaln(shape) - shape * np.log(squares / 2) - np.log(2))
+
+
+def conjugate_draws(product: Product, weights: Array, count: int, random: Random) -> Array:
+    """Exact draws from a conjugate product, as (weights, draw, parameter)."""
+    order, root, shape = _normal_gamma(product, weights)
+    squares = random.chisquare(2 * shape[:, None, None], (len(weights), count, 1))
+    sd = root[:, -1:, -1:] / np.sqrt(np.maximum(squares, 1e-100))
+    noise = sd * random.randn(len(weights), count, len(order) - 1)
+    steps = (root[:, -1:, :-1] + noise) @ np.linalg.inv(root[:, :-1, :-1])
+    draws = np.concatenate([product.start[order[:-1]] + steps, np.log(sd)], axis=2)
+    return draws[:, :, np.argsort(order)]
 
 
 def log_integral(product: Product, weights: Array) -> Array:

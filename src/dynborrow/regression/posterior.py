@@ -42,17 +42,23 @@ def history_normaliser(problem: Problem) -> Normaliser:
     return Normaliser(centred(product, Given(np.full((1, len(sizes)), 0.5))), sizes)
 
 
-def explore(problem: Problem, scheme: Scheme, readout: Readout) -> Posterior:
+def joint_model(problem: Problem, scheme: Scheme) -> tuple[Layout, Joint, Normaliser | None]:
+    """The normaliser, if the scheme needs one, is not yet corrected."""
     if isinstance(scheme, FixedWeights):
         # A trial of no weight leaves the model, and takes its own parameters with it.
         pairs = zip(problem.history, scheme.weights, strict=True)
         problem = problem.reweighted([trial.weights * (weight > 0) for trial, weight in pairs])
-    settings, size = problem.settings.sampler, scheme.size(problem)
-    random = generator(settings.seed, 1)
-    layout = lay_out(problem, scheme.variation(problem))
+    size, layout = scheme.size(problem), lay_out(problem, scheme.variation(problem))
     given = partial(scheme.given, problem, layout)
     normaliser = history_normaliser(problem) if isinstance(scheme, RandomWeights) else None
-    joint = Joint(centred(layout.product, given(np.full((1, size), 0.5))), size, given, normaliser)
+    product = centred(layout.product, given(np.full((1, size), 0.5)))
+    return layout, Joint(product, size, given, normaliser), normaliser
+
+
+def explore(problem: Problem, scheme: Scheme, readout: Readout) -> Posterior:
+    layout, joint, normaliser = joint_model(problem, scheme)
+    settings, size, given = problem.settings.sampler, joint.size, joint.given
+    random = generator(settings.seed, 1)
     start, typical = Proposal.standard(size), given(np.full((1, size), 0.5))
     if size:
         pilot = adapt(joint.log_marginal, start, random, 400 + 40 * size)

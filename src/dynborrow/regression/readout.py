@@ -27,12 +27,16 @@ class Readout:
     def _population(self) -> tuple[Array, Array]:
         """The current trial's patients as controls, and each distinct one's share.
 
-        A hazard is averaged over their time at risk.
+        A hazard is averaged over their time at risk. In a plan, the history stands in for them.
         """
-        rows = self.problem.observations(self.problem.current)
-        rows.design[:, self.problem.levels] = 0.0
-        design, place = distinct_rows(rows.design)
-        shares = np.bincount(place, rows.exposure if self.problem.model.timed else None)
+        problem = self.problem
+        trials = problem.history if problem.planned else (problem.current,)
+        rows = [problem.observations(trial) for trial in trials]
+        design = np.vstack([each.design for each in rows])
+        design[:, problem.levels] = 0.0
+        design, place = distinct_rows(design)
+        exposure = np.concatenate([each.exposure for each in rows])
+        shares = np.bincount(place, exposure if problem.model.timed else None)
         return design, shares / shares.sum()
 
     def _standardised(self, coefficients: Array, shift: Array) -> Array:
@@ -43,6 +47,9 @@ class Readout:
                 for some in batches(len(coefficients), len(design))
             ]
         )
+
+    def control(self, layout: Layout, parameters: Array) -> Array:
+        return self._standardised(parameters @ layout.reading.T, np.zeros(len(parameters)))
 
     def effect(self, layout: Layout, parameters: Array) -> Array:
         """The effect alone. A conditional one is spared the averaging over patients."""

@@ -6,13 +6,16 @@ from scipy.special import expit
 from dynborrow.analysis import criteria
 from dynborrow.methods import Method, build_method
 from dynborrow.regression.adjustment import Balance, adjust
+from dynborrow.regression.diagnostics import summary_errors
 from dynborrow.regression.estimands import companions
 from dynborrow.regression.fit import Fit, fit, summarise
 from dynborrow.regression.gain import gains
 from dynborrow.regression.patients import Patients
+from dynborrow.regression.prior import SampledPrior, control_prior
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.readout import CONTROL, DISPERSION, EFFECT, TREATED, coefficient_name
-from dynborrow.regression.registry import available
+from dynborrow.regression.recomputation import recompute
+from dynborrow.regression.registry import available, resolve, scheme_for
 from dynborrow.regression.terms import Array
 from dynborrow.regression.tipping import tipping_point
 from dynborrow.results.records import Record, record
@@ -39,11 +42,20 @@ def regression_record(study: Study, patients: Patients, spec: MethodSpec) -> Rec
         propensity=spec.propensity,
         settings=method.settings(),
         description=_description(method, fitted.problem if fitted else problem),
+        prior=_prior(problem, method, spec, fitted),
         borrowing={},
         measures={gain.measure: gain for gain in worth},
         balances=[_balance(each) for each in (fitted.balances if fitted else ())],
         result=fitted and alone and _result(study, fitted, alone),
     )
+
+
+def recomputation_record(study: Study, patients: Patients, spec: MethodSpec, seed: int) -> Record:
+    """The effect by the second route, in the layout of a summary-data validation."""
+    problem, _ = adjust(regression_problem(study, patients), adjustment(spec))
+    scheme = scheme_for(resolve(build_method(spec.name, spec.options), problem), problem)
+    found = recompute(problem, scheme, criteria(study.settings["success"])[0], seed)
+    return record("validation", spec, seed=seed, **vars(found))
 
 
 def tipping_record(study: Study, patients: Patients, spec: MethodSpec) -> Record:
@@ -52,6 +64,17 @@ def tipping_record(study: Study, patients: Patients, spec: MethodSpec) -> Record
     found = tipping_point(problem, criteria(study.settings["success"]))
     patients_on_offer = sum(trial.weights.sum() for trial in problem.history)
     return record("tipping", spec, **vars(found), available=patients_on_offer)
+
+
+def _prior(
+    problem: Problem, method: Method, spec: MethodSpec, fitted: Fit | None
+) -> SampledPrior | None:
+    """None without borrowing, and in a plan for a prior that the new patients will settle."""
+    if not method.borrows or (not fitted and (method.adaptive or spec.propensity)):
+        return None
+    if fitted:
+        return control_prior(fitted.problem, fitted.scheme)
+    return control_prior(problem, scheme_for(resolve(method, problem), problem))
 
 
 def _description(method: Method, problem: Problem) -> Record:
@@ -88,6 +111,7 @@ def _result(study: Study, fitted: Fit, alone: Fit) -> Record:
     return {
         **_verdict(study, fitted),
         "error": fitted.error,
+        "errors": summary_errors(draws[EFFECT]),
         "unborrowed": _verdict(study, alone),
         "control": summarise(draws[CONTROL]),
         "treatment": None if timed else summarise(draws[TREATED]),

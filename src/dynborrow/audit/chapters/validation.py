@@ -14,6 +14,7 @@ from dynborrow.study import engine
 from dynborrow.study.resolved import Study
 
 STANDARD_ERRORS = 4
+_FEWEST_DRAWS = 400
 REFERENCE = (
     "Foreman-Mackey D, Hogg DW, Lang D, Goodman J (2013). emcee: the MCMC hammer. Publications of "
     "the Astronomical Society of the Pacific 125, 306–312."
@@ -22,6 +23,14 @@ WARNING = prose(
     "An independent recomputation of the primary analysis disagrees with the reported one "
     "([table:validation]). Do not rely on it until that is understood."
 )
+_ROUTES = {
+    "summary": "emcee (Foreman-Mackey and others 2013) made {draws} draws from the joint model of "
+    "all trials, with seed {seed}. That route shares the reading of the data and the statement of "
+    "the model, but none of the integration.",
+    "patient": "Importance sampling weighted {draws} draws by the joint model of all trials, with "
+    "seed {seed}. That route shares the reading of the data, the likelihood and any propensity "
+    "weights. It uses no Markov chain, and finds any normalising constant afresh.",
+}
 _EFFECT = {
     "mean": "Mean",
     "sd": "SD",
@@ -54,7 +63,8 @@ def comparisons(study: Study, fit: Record, sampled: Record) -> list[Comparison]:
     result, values, errors = fit["result"], sampled["values"], sampled["errors"]
     is_ratio = engine.endpoint(study.settings).effect(study.settings["effect"]).ratio
     names = list(_EFFECT)[2:] if is_ratio or result["effect"]["sd"] is None else list(_EFFECT)
-    reported = {name: (result["effect"][name], result["error"]) for name in names}
+    own = result.get("errors") or dict.fromkeys(names, result["error"])
+    reported = {name: (result["effect"][name], own[name]) for name in names}
     reported["probability"] = result["probabilities"][0], result["probability_errors"][0]
     return [
         Comparison(name, value, values[name], math.hypot(errors[name], error or 0))
@@ -72,10 +82,8 @@ def validation_section(
     study: Study, fit: Record, sampled: Record, rows: Sequence[Comparison]
 ) -> Section:
     route = prose(
-        "The primary analysis, **{label}**, was computed a second time for this very study. emcee "
-        "(Foreman-Mackey and others 2013) made {draws} draws from the joint model of all trials, "
-        "with seed {seed}. That route shares the reading of the data and the statement of the "
-        "model, but none of the integration.",
+        "The primary analysis, **{label}**, was computed a second time for this very study. "
+        + _ROUTES[study.level],
         label=fit["label"],
         draws=number(sampled["draws"], 0),
         seed=str(sampled["seed"]),
@@ -96,11 +104,17 @@ def validation_section(
     )
 
 
-def no_validation_section(study: Study) -> Section:
+def is_usable(sampled: Record) -> bool:
+    """Importance weights can fall on so few draws that even their errors mean nothing."""
+    return bool((sampled.get("effective_draws", sampled["draws"]) or 0) >= _FEWEST_DRAWS)
+
+
+def no_validation_section(sampled: Record | None) -> Section:
     why = (
-        "With patient-level data the primary analysis is itself sampled, and there is no second "
-        "route to it. The evidence for it is the agreement of its independent ensembles."
-        if study.level == "patient"
+        "The primary analysis could not be recomputed by importance sampling, as too few draws "
+        "carried weight. That happens with many coefficients or sparse data. The evidence for it "
+        "is the agreement of its independent ensembles."
+        if sampled
         else "The study file turns off the independent recomputation of the primary analysis."
     )
     return Section("Validation", [Paragraph(why)], "validation")
@@ -125,7 +139,7 @@ def _table(study: Study, rows: Sequence[Comparison]) -> Table:
     headings = ("Reported", "Sampled", "Difference", "Monte Carlo error")
     return Table(
         "validation",
-        f"The {effect.in_units} in the primary analysis, as reported and by sampling.",
+        f"The {effect.in_units} in the primary analysis, as reported and by the second route.",
         [Column("Quantity", "left"), *map(Column, headings), Column("Verdict", "left")],
         list(map(cells, rows)),
         source="tables/validation.csv",

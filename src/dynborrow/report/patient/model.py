@@ -6,6 +6,7 @@ from dynborrow.document.text import Text, capitalised, listed, prose, sentences
 from dynborrow.report.findings import Fitted
 from dynborrow.report.patient.findings import PatientFindings
 from dynborrow.report.priors import citation
+from dynborrow.report.units import SUMMARY_COLUMNS, lacks_moments, parameter_quantity
 from dynborrow.results.records import Record
 
 _PREDICTOR = r"\beta a_i + \sum_j \gamma_j x_{ij}"
@@ -31,6 +32,7 @@ def model_chapter(findings: PatientFindings) -> Section:
             sentences(_sharing(findings), prose("[table:initial] gives the initial priors."))
         ),
         _priors(findings),
+        *_control_priors(findings),
         Paragraph(_reading_the_methods(findings)),
         *(_in_full(findings, method) for method in findings.methods),
     ]
@@ -115,6 +117,34 @@ def _priors(findings: PatientFindings) -> Table:
     numeric = any(feature["level"] is None for feature in findings.described["features"])
     columns = [Column("Parameter", "left"), Column("Prior", "left")]
     return Table("initial", caption, columns, rows, notes * numeric)
+
+
+def _control_priors(findings: PatientFindings) -> list[Block]:
+    known = [method for method in findings.borrowers if method.fit["prior"]]
+    if not known:
+        return []
+    priors = [method.fit["prior"] for method in known]
+    parameter = parameter_quantity(findings.endpoint, findings.measure).fitted_to(priors)
+    whom = "the historical patients" if findings.study.planned else "the new trial's patients"
+    caption = f"Each method's prior for the {parameter.in_units}, averaged over {whom}."
+    rows = [
+        m.row(
+            *parameter.cells(prior),
+            significant(parameter.factor * max(prior["lower_error"], prior["upper_error"]), 1),
+        )
+        for m, prior in zip(known, priors, strict=True)
+    ]
+    notes = ["Error is the larger Monte Carlo standard error of the interval's two ends."]
+    if lacks_moments(priors):
+        notes.append("A mean and SD are left out where the tail is too long to sample.")
+    if unknown := [m.label for m in findings.borrowers if not m.fit["prior"]]:
+        why = "the new patients will settle it, or " * findings.study.planned
+        notes.append(f"None is given for {listed(unknown)}: {why}too few draws carried weight.")
+    columns = [Column("Method", "left"), *SUMMARY_COLUMNS, Column("Error")]
+    return [
+        Paragraph(prose("[table:prior] gives what each method makes of the history.")),
+        Table("prior", caption, columns, rows, notes, "tables/prior.csv"),
+    ]
 
 
 def _feature_words(findings: PatientFindings, feature: Record) -> str:

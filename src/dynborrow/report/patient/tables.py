@@ -25,6 +25,8 @@ def patient_sheets(findings: PatientFindings) -> dict[str, Sheet]:
         "baseline": _sheet(["study", "arm", "variable", "level", "count", "mean", "sd"], entries),
         "missing": Sheet(["study", "arm", "patients", "column", "missing"], missing),
     }
+    if priors := [{"method": m.label} | m.fit["prior"] for m in findings.methods if m.fit["prior"]]:
+        tables["prior"] = _sheet(["method", *SUMMARY, "lower_error", "upper_error"], priors)
     if findings.study.planned:
         return tables
     tables |= _by_method(findings) | _sampler(findings) | _comparisons(findings)

@@ -28,7 +28,7 @@ class Comparability(Section):
 
 
 class Validation(Section):
-    """The second computation of the primary analysis, with emcee."""
+    """The second computation of the primary analysis, by another route."""
 
     enabled: bool = Field(default=True, description="Set to false to leave the check out.")
     seed: int = Field(default=1, ge=0, lt=2**32, description="The sampler's seed.")

@@ -1,0 +1,54 @@
+"""The route without a Markov chain, against exact integrals and against the sampler."""
+
+import numpy as np
+import pytest
+from regression.patient_data import counted, problem_of, synthetic
+from regression.test_against_summary_data import CONFLICT, HOVON
+
+from dynborrow import Binomial, Success, analyse
+from dynborrow.methods import build_method
+from dynborrow.regression.diagnostics import summary_errors
+from dynborrow.regression.fit import fit
+from dynborrow.regression.models import MODELS
+from dynborrow.regression.prior import control_prior
+from dynborrow.regression.recomputation import recompute
+from dynborrow.regression.registry import resolve, scheme_for
+
+NAMES = ["power", "mpp", "rdmpp2", "robust-map", "commensurate"]
+
+
+def scheme(name, problem):
+    return scheme_for(resolve(build_method(name), problem), problem)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_effect_under_conflict_is_that_of_summary_data(name):
+    history, *arms = CONFLICT
+    exact = analyse(build_method(name).prior(Binomial.arms(history)), *arms)
+    problem = problem_of("logistic", counted(*CONFLICT), covariates=())
+    found = recompute(problem, scheme(name, problem), Success(), 1)
+    for key, value in {**vars(exact.effect.summary()), "probability": exact.probability()}.items():
+        assert found.errors[key] < 0.01
+        assert found.values[key] == pytest.approx(value, abs=4 * found.errors[key])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_two_routes_agree_with_covariates(model):
+    fitted = fit(problem_of(model, synthetic(model, drift=0.6)), build_method("mpp"))
+    found = recompute(fitted.problem, fitted.scheme, Success(), 1)
+    for key, error in summary_errors(fitted.draws["effect"]).items():
+        allowed = 4 * np.hypot(error, found.errors[key])
+        assert found.values[key] == pytest.approx(getattr(fitted.effect, key), abs=allowed)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("model", ["logistic", "poisson"])
+def test_the_prior_is_that_of_summary_data(model, name):
+    problem = problem_of(model, counted(*HOVON) if model == "logistic" else None, covariates=())
+    exact = build_method(name).prior(problem.summary).distribution.summary()
+    found = control_prior(problem, scheme(name, problem))
+    assert found.median == pytest.approx(exact.median, rel=0.01)
+    assert found.lower == pytest.approx(exact.lower, abs=4 * found.lower_error)
+    assert found.upper == pytest.approx(exact.upper, abs=4 * found.upper_error)
+    if model == "poisson" and name != "power":
+        assert np.isnan(found.sd)
