@@ -15,7 +15,7 @@ from measure import Result
 
 def row(result: Result) -> str:
     def amount(value: float) -> str:
-        return f"{value:,.0f} {result.unit}" if value >= 100 else f"{value:.3g} {result.unit}"
+        return f"{value:{',.0f' if value >= 100 else '.3g'}} {result.unit}".rstrip()
 
     target = "" if result.target is None else f"{result.goal} {amount(result.target)}"
     measured = "not run" if result.measured is None else amount(result.measured)
