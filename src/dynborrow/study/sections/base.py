@@ -4,7 +4,6 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from dynborrow.errors import suggest
 from dynborrow.study.names import checked_name
 from dynborrow.study.yaml_file import with_numbers
 
@@ -43,13 +42,6 @@ def as_mapping(value: Any) -> Any:
             raise ValueError("write each name once, as 'name: value' on a line of its own.")
         mapping |= item if isinstance(item, dict) else {item: None}
     return mapping
-
-
-def one_of(word: str, choices: Any) -> str:
-    """The choice that a word names, in any letter case."""
-    if word.lower() not in choices:
-        raise ValueError(f"'{word}' is not known. {suggest(word, choices)}")
-    return word.lower()
 
 
 Item = TypeVar("Item")
