@@ -220,7 +220,8 @@ def _agreement(findings: Findings) -> str:
         outcome = "the opposite" if against else "the same"
         return f"The other method, {others[0].label}, reaches {outcome} decision."
     if not against:
-        return f"All {len(others)} other methods reach the same decision." if others else ""
+        every = "Both" if len(others) == 2 else f"All {len(others)}"
+        return f"{every} other methods reach the same decision." if others else ""
     return (
         f"Of the {len(others)} other methods, {len(against)} "
         f"{'reach' if len(against) > 1 else 'reaches'} the opposite decision: {listed(against)}."
