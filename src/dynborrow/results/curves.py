@@ -31,11 +31,19 @@ def density_curve(distribution: Distribution, window: Window, scale: Scale) -> R
     They stop short of the ends of the parameter's range, where a density may be infinite.
     """
     spans = [window, distribution.interval(0.9998), distribution.interval(0.9)]
-    x = np.concatenate([np.linspace(*span, 81) for span in spans if np.isfinite(span).all()])
+    grids = np.array([np.linspace(*span, 81) for span in spans if np.isfinite(span).all()])
     gap = (window[1] - window[0]) / 500
     least, most = _range(scale)
-    x = np.unique(x.clip(least + gap, most - gap))
+    x = _merged(grids.clip(least + gap, most - gap))
     return {"x": x, "density": distribution.pdf(x)}
+
+
+def _merged(grids: Array) -> Array:
+    """The points of all rows, in order. Those that meet but for rounding count once, so that a
+    curve has as many points on every platform."""
+    x, spans = np.sort(grids, axis=None), np.ptp(grids, axis=1)
+    apart = 1e-6 * spans[spans > 0].min(initial=np.ptp(x))
+    return np.asarray(x[np.diff(x, prepend=-np.inf) > apart])
 
 
 def _range(scale: Scale) -> Window:
@@ -65,5 +73,5 @@ def likelihood_curve(arm: Arms, window: Window) -> Record:
     nodes, weights = (values.ravel() for values in rule(np.linspace(reach[0], reach[1], 29), 8))
     peak = height(nodes).max()
     area = np.exp(height(nodes) - peak) @ weights
-    x = np.unique([np.linspace(*window, 161), np.linspace(reach[0], reach[1], 161)])
+    x = _merged(np.array([np.linspace(*span, 161) for span in (window, reach)]))
     return {"x": x, "density": np.exp(height(x) - peak) / area}
