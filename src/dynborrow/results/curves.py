@@ -73,5 +73,5 @@ def likelihood_curve(arm: Arms, window: Window) -> Record:
     nodes, weights = (values.ravel() for values in rule(np.linspace(reach[0], reach[1], 29), 8))
     peak = height(nodes).max()
     area = np.exp(height(nodes) - peak) @ weights
-    x = _merged(np.array([np.linspace(*span, 161) for span in (window, reach)]))
+    x = _merged(np.array([np.linspace(*window, 161), np.linspace(reach[0], reach[1], 161)]))
     return {"x": x, "density": np.exp(height(x) - peak) / area}
