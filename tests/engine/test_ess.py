@@ -24,6 +24,7 @@ from dynborrow import (
     analyse,
 )
 from dynborrow.analysis.ess import posterior_ess
+from dynborrow.methods import build_method
 from dynborrow.priors.ess import prior_ess
 
 RATES = binomial([(1, 2)])
@@ -178,6 +179,20 @@ def test_a_mixture_approximation_is_close_and_the_same_each_time():
         < 0.003
     )
     assert second.approximate() == mixture
+
+
+@pytest.mark.parametrize(
+    ("name", "history"),
+    [
+        ("commensurate", binomial(HOVON[0])),
+        ("dmpp", Poisson.arms({"A": (280, 200, 200), "B": (210, 150, 150), "C": (330, 250, 250)})),
+    ],
+)
+def test_an_approximation_finds_a_narrow_peak_between_long_tails(name, history):
+    prior = build_method(name).prior(history)
+    fitted = Stated(components=prior.approximate()).prior(history).distribution
+    for level in (0.1, 0.3, 0.5, 0.7, 0.9):
+        assert fitted.cdf(prior.distribution.quantile(level)) == pytest.approx(level, abs=0.01)
 
 
 def test_an_approximation_recovers_a_mixture_that_is_given_in_disguise():

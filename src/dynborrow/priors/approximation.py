@@ -1,6 +1,8 @@
 """The finite mixture nearest to a prior in Kullback-Leibler divergence. No draws, and no seed."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 from scipy import special
@@ -17,6 +19,8 @@ from dynborrow.priors.base import Prior
 #: Components are added until the divergence is below this, or there are ``MOST`` of them.
 CLOSE = 1e-4
 MOST = 6
+# A component much narrower than the prior's peak could only be fitting a single node.
+_LOG_SIZES = (-25, 3)
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,16 @@ class _Target:
     centre: float
     width: float
 
+    @cached_property
+    def _unit(self) -> Array:
+        """One over the size of a component that is as wide as the prior's peak."""
+        return self.width**2 * self.family.variance(
+            self.family.natural.value(np.array(self.centre))
+        )
+
     def statistics(self, place: Array, log_size: Array) -> tuple[Array, Array]:
         value = self.family.natural.value(self.centre + self.width * place)
-        typical = self.family.variance(self.family.natural.value(np.array(self.centre)))
-        size = np.exp(log_size) / (self.width**2 * typical)
+        size = np.exp(log_size) / self._unit
         return self.family.flat[0] + size * value, self.family.flat[1] + size
 
     def _logs(self, place: Array, log_size: Array) -> Array:
@@ -63,13 +73,34 @@ class _Target:
         gradient = np.append(claimed.sum(axis=1) - shares(log_weights), slopes)
         return float(-self.entropy - self.masses @ mixed), -gradient
 
+    def best_addition(self, previous: Array) -> Array:
+        """The mixture with whichever of a grid of components brings it closest, the rest fixed.
+
+        A flat component has no gradient, so descent alone can leave a peak or a tail unfitted.
+        """
+        log_weights = previous[0] - log_sum(previous[0])
+        mixed = log_sum(self._logs(*previous[1:]) + log_weights[:, None], axis=0)
+        # Each spans several nodes, or it could fit a single one.
+        at = np.arange(20, self.x.size - 20, 14)
+        sd = (self.x[at + 4] - self.x[at - 4]) * 2.0 ** np.arange(5)[:, None]
+        variance = self.family.variance(self.family.natural.value(self.x[at]))
+        place = np.tile((self.x[at] - self.centre) / self.width, len(sd))
+        log_size = (
+            (log(self._unit / np.maximum(variance, 1e-300)) - 2 * log(sd)).ravel().clip(*_LOG_SIZES)
+        )
+        odds = np.array([-7.0, -4, -2, 0, 2])[:, None]
+        together = np.logaddexp(mixed, self._logs(place, log_size) + odds[..., None])
+        heights = together @ self.masses - np.logaddexp(0, odds)
+        row, best = np.unravel_index(heights.argmax(), heights.shape)
+        added = [odds[row, 0], place[best], log_size[best]]
+        return np.column_stack([np.vstack([log_weights, previous[1:]]), added])
+
     def fit(self, start: Array, steps: int = 300) -> tuple[float, Array]:
         from scipy.optimize import minimize
 
         count = start.shape[1]
         reach = min(30 * self.family.bend / self.width, 1e3)
-        # A component much narrower than the prior's peak could only be fitting a single node.
-        bounds = [(-25, 25)] * count + [(-reach, reach)] * count + [(-25, 3)] * count
+        bounds = [(-25, 25)] * count + [(-reach, reach)] * count + [_LOG_SIZES] * count
         found = minimize(
             self.divergence,
             start.ravel(),
@@ -119,7 +150,12 @@ def _nearest(prior: Prior, family: Family, components: int | None) -> Approximat
     divergence, best = target.fit(np.zeros((3, 1)))
     while best.shape[1] < (components or MOST) and (components or divergence > CLOSE):
         tried = (target.fit(start, steps=15) for start in _starts(best))
-        divergence, best = target.fit(min(tried, key=lambda fit: fit[0])[1])
+        grown = target.fit(min(tried, key=itemgetter(0))[1])
+        # The greedy choice tends to a poorer end, so it serves only where those starts gain little.
+        if grown[0] > divergence / 2:
+            greedy = target.fit(target.best_addition(best))
+            grown = greedy if greedy[0] < 0.95 * grown[0] else grown
+        divergence, best = grown
     return Approximation(target.mixture(best), max(divergence, 0.0))
 
 

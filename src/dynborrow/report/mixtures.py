@@ -4,8 +4,11 @@ from dynborrow.distributions import Mixture
 from dynborrow.distributions.rbest import rbest_json
 from dynborrow.document.model import Column, Paragraph, Section, Table
 from dynborrow.document.numbers import scientific
-from dynborrow.document.text import prose
+from dynborrow.document.text import listed, prose
+from dynborrow.priors.approximation import CLOSE
 from dynborrow.report.findings import Findings
+
+_POOR = 0.01
 
 
 def mixture_files(findings: Findings) -> dict[str, str]:
@@ -33,7 +36,9 @@ def mixtures_section(findings: Findings) -> Section:
         "Kullback–Leibler divergence from it."
     )
     columns = [Column("Method", "left"), Column("Mixture", "left"), Column("Divergence", "right")]
-    table = Table("mixtures", caption, columns, rows, source="tables/mixture.csv")
+    poor = [method.label for method in findings.methods if method.ess["divergence"] > _POOR]
+    notes = [f"The fit is poor for {listed(poor)}, so other software would give other results."]
+    table = Table("mixtures", caption, columns, rows, notes * bool(poor), "tables/mixture.csv")
     return Section("The priors as mixtures", [Paragraph(text), table], "mixtures")
 
 
@@ -44,4 +49,6 @@ def _printed(spec: object) -> str:
 
 
 def _closeness(divergence: float) -> str:
-    return scientific(divergence) if divergence > 1e-12 else "exact"
+    if divergence >= CLOSE:
+        return scientific(divergence)
+    return f"<{CLOSE:g}" if divergence > 1e-12 else "exact"
