@@ -9,6 +9,7 @@ from dynborrow import Binomial, Success, analyse
 from dynborrow.methods import build_method
 from dynborrow.regression.diagnostics import summary_errors
 from dynborrow.regression.fit import fit
+from dynborrow.regression.importance import Weighted
 from dynborrow.regression.models import MODELS
 from dynborrow.regression.prior import control_prior
 from dynborrow.regression.recomputation import recompute
@@ -52,3 +53,16 @@ def test_the_prior_is_that_of_summary_data(model, name):
     assert found.upper == pytest.approx(exact.upper, abs=4 * found.upper_error)
     if model == "poisson" and name != "power":
         assert np.isnan(found.sd)
+
+
+@pytest.mark.parametrize(("degrees", "long"), [(100, False), (8, False), (3, True), (1, True)])
+def test_an_sd_has_no_error_if_the_tail_is_long(degrees, long):
+    draws = np.random.default_rng(1).standard_t(degrees, (4, 128, 64))
+    weighted = Weighted(draws.reshape(32, -1), np.zeros((32, 1024)))
+    assert np.isnan([summary_errors(draws)["sd"], weighted.errors()["sd"]]).tolist() == [long] * 2
+
+
+def test_a_cauchy_bias_leaves_the_prior_of_a_mean_without_an_sd():
+    problem = problem_of("linear")
+    method = resolve(build_method("commensurate", {"bias": {"half-cauchy": 1}}), problem)
+    assert np.isnan(control_prior(problem, scheme_for(method, problem)).sd)

@@ -88,6 +88,21 @@ def test_the_second_route_catches_a_wrong_effect_and_admits_its_own_failure(tmp_
     assert "could not be recomputed" in checked().document.appendices[0].blocks[0].text
 
 
+def test_the_long_tail_of_a_single_arm_trial_raises_no_false_alarm(tmp_path):
+    patients = synthetic("linear", size=50)
+    patients = patients.select(patients.treated | (patients.study != "now"))
+    report = composed(tmp_path, patients, endpoint="normal", covariates=[], methods=["rdmpp2"])
+    study = load_study(tmp_path / "study.yaml")
+    fit = regression_record(study, study.patients, study.methods[0])
+    second = recomputation_record(study, study.patients, study.methods[0], 1)
+    report = with_validation(report, study, fit, second)
+    verdicts = {row["quantity"]: row["verdict"] for row in table(report, "validation")}
+    assert verdicts == dict.fromkeys(["mean", "median", "lower", "upper", "probability"], "agrees")
+    text = words(report, tmp_path)
+    assert "The SD is left out" in text
+    assert "Under rdmpp2 the effect has a long tail" in text
+
+
 @pytest.mark.parametrize(
     ("model", "endpoint", "noun"),
     [

@@ -14,6 +14,7 @@ from scipy.special import logsumexp, ndtri, softmax
 
 from dynborrow.distributions.parameters import Scattered
 from dynborrow.distributions.summary import LEVELS
+from dynborrow.regression.diagnostics import is_long_tailed
 from dynborrow.regression.laplace import find_modes, log_determinant
 from dynborrow.regression.layout import Layout
 from dynborrow.regression.normaliser import closed_form, conjugate_draws, is_conjugate
@@ -70,6 +71,8 @@ class Weighted:
         with np.errstate(over="ignore", invalid="ignore"):
             squares = self.average((self.values - whole.mean) ** 2)[1]
             errors = {"mean": self.average(self.values)[1], "sd": squares / (2 * whole.sd)}
+        if is_long_tailed(whole.values, whole.probabilities):
+            errors["sd"] = np.nan
         for name, level in zip(("median", "lower", "upper"), LEVELS.tolist(), strict=True):
             below = (self.values <= whole.quantile(level)).astype(float)
             step = min(2 * self.average(below)[1], 0.024)

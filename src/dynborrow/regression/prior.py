@@ -33,12 +33,12 @@ def control_prior(problem: Problem, scheme: Scheme) -> SampledPrior | None:
     with np.errstate(over="ignore", invalid="ignore"):
         prior, errors = draws.distribution, draws.errors()
         values = vars(prior.summary())
-        if not _shows_moments(problem, scheme, prior):
+        if not _shows_moments(problem, scheme, prior, errors["sd"]):
             values = values | {"mean": np.nan, "sd": np.nan}
     return SampledPrior(**values, lower_error=errors["lower"], upper_error=errors["upper"])
 
 
-def _shows_moments(problem: Problem, scheme: Scheme, prior: Scattered) -> bool:
+def _shows_moments(problem: Problem, scheme: Scheme, prior: Scattered, error: float) -> bool:
     """A weight near zero, or a large SD on a log scale, gives a tail that no sample reaches."""
     if problem.model.endpoint == "binary":
         return True
@@ -46,4 +46,4 @@ def _shows_moments(problem: Problem, scheme: Scheme, prior: Scattered) -> bool:
     if not (isinstance(scheme, FixedWeights) or (linear and isinstance(scheme, Hierarchy))):
         return False
     parts = prior.probabilities * ((prior.values - prior.mean) / prior.sd) ** 2
-    return bool(np.linalg.norm(parts) < _LARGEST_VARIANCE_ERROR)
+    return bool(np.isfinite(error) and np.linalg.norm(parts) < _LARGEST_VARIANCE_ERROR)

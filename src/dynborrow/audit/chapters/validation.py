@@ -59,12 +59,17 @@ class Comparison:
 
 
 def comparisons(study: Study, fit: Record, sampled: Record) -> list[Comparison]:
-    """A ratio's mean and SD are left out: its tail is too heavy for a sample to estimate them."""
+    """A ratio's mean and SD are left out: its tail is too heavy for a sample to estimate them.
+
+    So is the SD of any other effect in whose draws either route finds a long tail.
+    """
     result, values, errors = fit["result"], sampled["values"], sampled["errors"]
     is_ratio = engine.endpoint(study.settings).effect(study.settings["effect"]).ratio
     names = list(_EFFECT)[2:] if is_ratio or result["effect"]["sd"] is None else list(_EFFECT)
     own = result.get("errors") or dict.fromkeys(names, result["error"])
     reported = {name: (result["effect"][name], own[name]) for name in names}
+    if "errors" in result and own["sd"] is None:
+        reported.pop("sd", None)
     reported["probability"] = result["probabilities"][0], result["probability_errors"][0]
     return [
         Comparison(name, value, values[name], math.hypot(errors[name], error or 0))
@@ -97,9 +102,12 @@ def validation_section(
         if differing
         else f"The two agree: every difference is within {STANDARD_ERRORS} standard errors."
     )
+    compared = {row.quantity for row in rows}
+    spared = "mean" in compared and "sd" not in compared
+    tail = "The SD is left out: a few far draws decide it, so its error is unknown." * spared
     return Section(
         "Validation",
-        [Paragraph(sentences(route, kept, outcome)), _table(study, rows)],
+        [Paragraph(sentences(route, kept, outcome, tail)), _table(study, rows)],
         "validation",
     )
 
