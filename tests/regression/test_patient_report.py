@@ -163,6 +163,24 @@ def test_a_single_arm_trial_and_a_plan_have_reports(tmp_path):
     assert "effect" not in report.tables
 
 
+def test_a_plan_states_the_priors_that_the_results_will_use(tmp_path):
+    patients = synthetic("logistic")
+    history = patients.select(patients.study != "now")
+    history = with_column(history, "marker", np.full(len(history), ""))
+    keys = {"priors": {"age": {"normal": [0.02, 0.1]}}, "share": ["intercept", "age", "stage"]}
+    _, text = report_of(tmp_path, history, current=None, methods=["power", "ebpp"], **keys)
+    assert "age, per unit N(0.02, 0.1²)" in text
+    assert "marker, per SD or category N(0, 2.5²)" in text
+    assert "level of stage will be the commonest in the new trial" in text
+    assert "Nothing is borrowed for marker" not in text
+    assert "given for ebpp: the new patients will settle it." in text
+
+
+def test_a_prior_that_is_wide_for_want_of_sharing_says_so(tmp_path):
+    _, text = report_of(tmp_path, synthetic("poisson"), endpoint="count", share=["intercept"])
+    assert "Nothing is borrowed for age and stage" in text
+
+
 def test_users_words_stay_words(tmp_path):
     patients, name = synthetic("logistic"), "<b>$a_$ #(1+1) {x}"
     patients = replace(patients, study=np.where(patients.study == "A", name, patients.study))

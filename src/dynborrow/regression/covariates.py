@@ -51,6 +51,10 @@ def encode(
     for name in names:
         everyone, now = used.covariates[name], current.covariates[name]
         everyone, now = everyone[~is_missing(everyone)], now[~is_missing(now)]
+        if not len(everyone):
+            # Only in a plan: the new trial will be the first to record it.
+            features.append(Feature(name, 0.0))
+            continue
         if len(np.unique(everyone)) < 2:
             raise InputError(
                 f"The covariate '{name}' has the same value for every patient, so it explains "

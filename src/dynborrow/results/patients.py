@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dynborrow.distributions import Normal
 from dynborrow.endpoints import Arms
 from dynborrow.regression.baseline import describe_arms
 from dynborrow.regression.comparison import drift
@@ -58,11 +59,17 @@ def _priors(problem: Problem) -> Record:
     def stated(prior: Initial | None) -> Record | None:
         return {"family": prior.key, "text": str(prior)} if prior else None
 
+    def slope(feature: Feature, prior: Initial) -> Record | None:
+        """A covariate's own prior is per unit, whatever its SD turns out to be."""
+        if feature.covariate in problem.settings.priors and isinstance(prior, Normal):
+            prior = Normal(prior.mean / feature.scale, prior.sd / feature.scale)
+        return stated(prior)
+
     priors = problem.priors
     return {
         "level": stated(priors.level),
         "treatment": stated(priors.treatment),
-        "features": [stated(prior) for prior in priors.features],
+        "features": list(map(slope, problem.features, priors.features)),
         "dispersion": stated(priors.dispersion),
     }
 

@@ -113,16 +113,30 @@ def _priors(findings: PatientFindings) -> Table:
         variance = spread["family"] == "inverse-gamma"
         rows.append([prose(r"Residual variance $\sigma^2$" if variance else words), spread["text"]])
     caption = prose(r"The initial prior $\pi_0$, which holds before any trial is seen.")
-    notes = ["A numeric covariate's unit here is its SD in the new trial, or its one step."]
-    numeric = any(feature["level"] is None for feature in findings.described["features"])
     columns = [Column("Parameter", "left"), Column("Prior", "left")]
-    return Table("initial", caption, columns, rows, notes * numeric)
+    return Table("initial", caption, columns, rows, _notes_on_features(findings))
+
+
+def _notes_on_features(findings: PatientFindings) -> list[str]:
+    settings, features = findings.study.settings, findings.described["features"]
+    scaled = any(f["level"] is None and f["covariate"] not in settings["priors"] for f in features)
+    unsettled = dict.fromkeys(
+        f["covariate"]
+        for f in features
+        if f["level"] is not None and not settings["categorical"].get(f["covariate"])
+    )
+    unit = "A default unit is a numeric covariate's SD in the new trial, or its one step."
+    reference = (
+        f"The reference level of {listed(list(unsettled))} will be the commonest in the new trial. "
+        "The history's is shown."
+    )
+    return [unit] * scaled + [reference] * bool(unsettled and findings.study.planned)
 
 
 def _control_priors(findings: PatientFindings) -> list[Block]:
     known = [method for method in findings.borrowers if method.fit["prior"]]
     if not known:
-        return []
+        return [Paragraph(why) for why in _priors_not_given(findings)]
     priors = [method.fit["prior"] for method in known]
     parameter = parameter_quantity(findings.endpoint, findings.measure).fitted_to(priors)
     whom = "the historical patients" if findings.study.planned else "the new trial's patients"
@@ -137,9 +151,15 @@ def _control_priors(findings: PatientFindings) -> list[Block]:
     notes = ["Error is the larger Monte Carlo standard error of the interval's two ends."]
     if lacks_moments(priors):
         notes.append("A mean and SD are left out where the tail is too long to sample.")
-    if unknown := [m.label for m in findings.borrowers if not m.fit["prior"]]:
-        why = "the new patients will settle it, or " * findings.study.planned
-        notes.append(f"None is given for {listed(unknown)}: {why}too few draws carried weight.")
+    share = findings.study.settings["share"]
+    # In a plan, a covariate that no patient has yet plays no part in the average.
+    names = ["intercept", *(name for name in findings.covariates if _is_recorded(findings, name))]
+    if share and (own := [name for name in names if name not in share]):
+        notes.append(
+            f"Nothing is borrowed for {listed(own, most=12)}, so the average also carries the "
+            "width of the initial prior there."
+        )
+    notes += _priors_not_given(findings)
     columns = [Column("Method", "left"), *SUMMARY_COLUMNS, Column("Error")]
     return [
         Paragraph(prose("[table:prior] gives what each method makes of the history.")),
@@ -147,9 +167,33 @@ def _control_priors(findings: PatientFindings) -> list[Block]:
     ]
 
 
+def _is_recorded(findings: PatientFindings, covariate: str) -> bool:
+    entries = (
+        entry for entry in findings.described["covariates"] if entry["variable"] == covariate
+    )
+    return any(entry["count"] is not None or entry["mean"] is not None for entry in entries)
+
+
+def _priors_not_given(findings: PatientFindings) -> list[str]:
+    labels: dict[str, list[str]] = {}
+    for method in findings.borrowers:
+        if not method.fit["prior"]:
+            waits = findings.study.planned and (method.fit["adaptive"] or method.fit["propensity"])
+            why = "the new patients will settle it" if waits else "too few draws carried weight"
+            labels.setdefault(why, []).append(method.label)
+    return [
+        f"No prior for the control {findings.endpoint.parameter} is given for {listed(own)}: {why}."
+        for why, own in labels.items()
+    ]
+
+
 def _feature_words(findings: PatientFindings, feature: Record) -> str:
     if feature["level"] is not None:
         return f"{feature['label']}, against {feature['reference']}"
+    if feature["covariate"] in findings.study.settings["priors"]:
+        return f"{feature['label']}, per unit"
+    if not _is_recorded(findings, feature["covariate"]):
+        return f"{feature['label']}, per SD or category"
     unit = "SD" if findings.study.planned else significant(feature["scale"], 3)
     return f"{feature['label']}, per {unit}"
 
