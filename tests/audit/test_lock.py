@@ -3,10 +3,11 @@
 import pytest
 from as_user import STUDY, TABLE, edit, write_study
 
+from dynborrow.audit.chapters.plan import plan_section
 from dynborrow.audit.chapters.sources import gaps, sources_sheet
 from dynborrow.audit.deviations import Deviation, deviations, idle_reasons
 from dynborrow.audit.inputs import load_with_lock
-from dynborrow.audit.lock import make_lock, plan_of, read_lock, write_lock
+from dynborrow.audit.lock import locked_study, make_lock, plan_of, read_lock, write_lock
 from dynborrow.errors import InputError
 from dynborrow.study.load import load_study
 
@@ -101,6 +102,33 @@ def test_patients_rows_are_locked_in_any_order(plan):
     assert locked(rows) == locked(rows[::-1])
     found = deviations(locked(rows), locked([rows[0].replace("40", "41"), *rows[1:]]), {})
     assert [each.item for each in found] == ["data.Old.patients"]
+
+
+def patient_study(folder, covariates, current):
+    """Only the new trial records `stage`."""
+    study = f"endpoint: binary\nlevel: patient\ndata: Trial Data.csv\ncovariates: {covariates}\n"
+    arms = ("Old,control", *("New,control", "New,treatment") * current)
+    rows = [
+        f"{arm},{age % 3 % 2},{age},{'' if 'Old' in arm else 'ab'[age % 2]}\n"
+        for arm in arms
+        for age in range(40, 60)
+    ]
+    table = "".join(["study,arm,outcome,age,stage\n", *rows])
+    return load_study(write_study(folder, study + "current: New\n" * current, table))
+
+
+def test_a_column_that_only_the_new_trial_fills_is_no_deviation(tmp_path):
+    locked, now = (plan_of(patient_study(tmp_path, "[age, stage]", flag)) for flag in (False, True))
+    assert deviations(locked, now, {}) == []
+
+
+def test_a_further_covariate_keeps_the_plan_and_explains_the_new_digest(tmp_path):
+    lock = make_lock(plan_of(patient_study(tmp_path, "[age]", False)))
+    now = patient_study(tmp_path, "[age, stage]", True)
+    assert list(locked_study(lock, now).patients.covariates) == ["age"]
+    found = deviations(lock["plan"], plan_of(now), {})
+    [note] = plan_section(now, lock["plan"], lock["digest"], found).blocks[-1].notes
+    assert "covers the covariates in use" in note
 
 
 def test_a_lock_is_never_lost_and_never_trusted_once_edited(plan, tmp_path):

@@ -57,3 +57,14 @@ def test_rows_are_withheld_unless_asked_for_and_the_plan_is_still_made(tmp_path,
     with pytest.raises(InputError, match="--data"):
         find_withheld(source, unpacked, [folder / "study.yaml"])
     assert find_withheld(source, unpacked, [folder / "Trial Data.csv"]).read_text() == table
+
+
+def test_a_bundle_says_when_changed_rows_cost_it_the_plan(tmp_path, monkeypatch):
+    folder = write_study(tmp_path, PLAN, synthetic_rows("Old,control")).parent
+    dynborrow("lock", "study.yaml", cwd=folder)
+    table = synthetic_rows("New,control", "Old,control", "New,treatment")
+    write_study(folder, PLAN + "current: New\n", table)
+    rules_run(folder, "--cores", 1)
+    monkeypatch.setattr(bundle, "evidence", dict)
+    [gap] = bundle.write_bundle(folder / "out", tmp_path / "bundle.zip", patient_data=True)
+    assert gap.startswith("The plan's own report is left out")

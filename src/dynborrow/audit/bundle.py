@@ -92,6 +92,16 @@ def _gaps(content: Mapping[str, Any], withheld: list[Mapping[str, str]]) -> list
     sources = content["recipe"]["sources"]
     if sources and not any(source["kind"] == "lock" for source in sources):
         gaps.append("No plan was locked, so nothing here shows what was decided in advance.")
+    files = content["files"]
+    if (
+        content.get("plan_digest")
+        and "tables/effect.csv" in files
+        and "plan/report.pdf" not in files
+    ):
+        gaps.append(
+            "The plan's own report is left out, as the patients' rows in use are not those that "
+            "were locked. The lock in inputs/ holds its settings."
+        )
     if withheld:
         gaps.append("The patient-level data are left out. Recomputing the results needs them.")
     return gaps

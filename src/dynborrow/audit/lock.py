@@ -61,7 +61,10 @@ def _rows_digest(patients: "Patients") -> str:
     levels = {}
     for name in names:
         column = patients.covariates[name]
-        if column.dtype.kind == "U":
+        if patients.lacks(name):
+            # Whether an empty column is text depends on the other trials, the new one among them.
+            column = np.full(len(patients), np.nan)
+        elif column.dtype.kind == "U":
             words, column = np.unique(column, return_inverse=True)
             levels[name] = words.tolist()
         columns.append(column)
@@ -125,5 +128,7 @@ def locked_study(lock: Mapping[str, Any], present: Study | None = None) -> Study
 
     locked = {n: rows for n, rows in plan["patients"].items() if n != plan["settings"]["current"]}
     patients = present.patients.select(np.isin(present.patients.study, list(locked)))
-    with_rows = replace(study, patients=patients)
+    planned = {*study.settings["covariates"], *(study.settings["propensity"]["covariates"] or ())}
+    covariates = {name: column for name, column in patients.covariates.items() if name in planned}
+    with_rows = replace(study, patients=replace(patients, covariates=covariates))
     return with_rows if patient_digests(with_rows) == locked else study
