@@ -127,8 +127,9 @@ def test_a_further_covariate_keeps_the_plan_and_explains_the_new_digest(tmp_path
     now = patient_study(tmp_path, "[age, stage]", True)
     assert list(locked_study(lock, now).patients.covariates) == ["age"]
     found = deviations(lock["plan"], plan_of(now), {})
-    [note] = plan_section(now, lock["plan"], lock["digest"], found).blocks[-1].notes
-    assert "covers the covariates in use" in note
+    *_, points, table = plan_section(now, lock["plan"], lock["digest"], found).blocks
+    assert "covers the covariates in use" in table.notes[0]
+    assert ("Model", "logistic, adjusted for age") in points.pairs
 
 
 def test_a_lock_is_never_lost_and_never_trusted_once_edited(plan, tmp_path):

@@ -155,6 +155,7 @@ def test_a_single_arm_trial_and_a_plan_have_reports(tmp_path):
     patients = synthetic("logistic")
     report, _ = report_of(tmp_path, patients.select(patients.treated | (patients.study != "now")))
     assert "no concurrent controls" in answer(report)[2]
+    assert answer(report)[2].endswith("with 240 patients in 2 trials.")
     methods = [{"name": "map", "propensity": "matching"}]
     history = patients.select(patients.study != "now")
     report, text = report_of(tmp_path, history, current=None, methods=methods)

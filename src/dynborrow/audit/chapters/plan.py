@@ -84,7 +84,8 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
     return [
         ("Borrowed from", ", ".join(used) or "no trial"),
         ("Primary analysis", analysis(primary)),
-        ("Effect", in_words(settings["effect"])),
+        *([("Model", _regression(settings))] if settings["level"] == "patient" else []),
+        ("Effect", " ".join(filter(None, (settings.get("estimand"), settings["effect"])))),
         (
             "Success rule",
             " and ".join(map(_criterion, success if isinstance(success, list) else [success])),
@@ -95,6 +96,12 @@ def _main_points(plan: Mapping[str, Any]) -> list[tuple[Text, Text]]:
             ", ".join(map(analysis, others)) or MISSING,
         ),
     ]
+
+
+def _regression(settings: Mapping[str, Any]) -> str:
+    names = settings["covariates"]
+    adjusted = f"adjusted for {', '.join(names)}" if names else "without covariates"
+    return f"{settings['model']}, {adjusted}"
 
 
 def _size(design: Mapping[str, Any]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dynborrow.document.model import Document, Paragraph, Section
-from dynborrow.document.numbers import significant
+from dynborrow.document.numbers import counted, significant
 from dynborrow.document.text import prose
 from dynborrow.methods import references
 from dynborrow.report.answer import with_answer
@@ -75,8 +75,10 @@ def _with_results(document: Document, findings: PatientFindings) -> Document:
     model = Paragraph(f"The model is {model_in_words(findings)}.")
     if findings.control is None and findings.primary.borrows:
         single = prose(
-            "There are **no concurrent controls**: the history stands in for them, with {history}.",
-            history=findings.history_size,
+            "There are **no concurrent controls**: the history stands in for them, with {patients} "
+            "in {trials}.",
+            patients=counted(findings.history.patients.sum(), "patient"),
+            trials=counted(len(findings.history), "trial"),
         )
         document = replace(
             document, answer=[*document.answer[:2], single], headlines=document.headlines[:2]
