@@ -177,6 +177,24 @@ def test_a_plan_states_the_priors_that_the_results_will_use(tmp_path):
     assert "given for ebpp: the new patients will settle it." in text
 
 
+def test_a_plan_may_cut_time_beyond_the_historys_follow_up(tmp_path):
+    patients = synthetic("piecewise-exponential")
+    history = patients.select(patients.study != "now")
+    keys = {"endpoint": "survival", "current": None, "methods": ["power", "mpp", "robust-map"]}
+    beyond = float(2 * history.exposure.max())
+    report, _ = report_of(tmp_path, history, intervals=[beyond], **keys)
+    plain_report, _ = report_of(tmp_path, history, intervals=1, **keys)
+    assert len(table(report, "prior")) == 3
+    found, expected = (table(each, "prior")[0]["median"] for each in (report, plain_report))
+    assert found == pytest.approx(expected, rel=0.02)
+
+
+def test_a_prior_beyond_the_range_of_the_computation_says_so(tmp_path):
+    methods = [{"name": "commensurate", "bias": {"half-cauchy": 25}}]
+    _, text = report_of(tmp_path, synthetic("poisson"), endpoint="count", methods=methods)
+    assert "where the computation stops" in text
+
+
 def test_a_prior_that_is_wide_for_want_of_sharing_says_so(tmp_path):
     _, text = report_of(tmp_path, synthetic("poisson"), endpoint="count", share=["intercept"])
     assert "Nothing is borrowed for age and stage" in text

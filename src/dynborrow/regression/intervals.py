@@ -14,8 +14,13 @@ from dynborrow.regression.terms import Array
 MOST_INTERVALS = 50
 
 
-def cut_points(intervals: int | Sequence[float], current: Patients) -> tuple[float, ...]:
-    """The given cuts, or those that share the current trial's events equally."""
+def cut_points(
+    intervals: int | Sequence[float], current: Patients, planned: bool = False
+) -> tuple[float, ...]:
+    """The given cuts, or those that share the current trial's events equally.
+
+    In a plan `current` is the history, and the new trial may follow its patients for longer.
+    """
     count = intervals if isinstance(intervals, int) else len(intervals) + 1
     if not 1 <= count <= MOST_INTERVALS:
         raise InputError(f"intervals: there must be from 1 to {MOST_INTERVALS}, not {count}.")
@@ -25,10 +30,11 @@ def cut_points(intervals: int | Sequence[float], current: Patients) -> tuple[flo
         quantiles = np.quantile(times, np.arange(1, count) / count) if len(times) else times
         # Tied times give fewer intervals, since an interval of no length has no hazard.
         return tuple(float(cut) for cut in np.unique(quantiles) if 0 < cut < last)
-    if any(left >= right for left, right in pairwise([0.0, *intervals, last])):
+    end = np.inf if planned else last
+    if any(left >= right for left, right in pairwise([0.0, *intervals, end])):
+        span = f"between 0 and the current trial's longest follow-up, which is {last:g}"
         raise InputError(
-            "intervals: the cut points must rise, and lie between 0 and the current trial's "
-            f"longest follow-up, which is {last:g}."
+            f"intervals: the cut points must rise, and lie {'above 0' if planned else span}."
         )
     return tuple(float(cut) for cut in intervals)
 

@@ -128,7 +128,7 @@ def prepare(patients: Patients, current: str | None, settings: Settings) -> Prob
     scored = settings.propensity.covariates
     scored = settings.covariates if scored is None else scored
     modelled = tuple(f for f in features if f.covariate in settings.covariates)
-    cuts = cut_points(settings.intervals, now.patients) if model.timed else ()
+    cuts = cut_points(settings.intervals, now.patients, not current) if model.timed else ()
     summary = as_summary(model, history or (now,), now)
     one_dispersion = all(_shares(settings, trial, "dispersion") for trial in history)
     problem = Problem(

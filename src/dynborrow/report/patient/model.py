@@ -20,6 +20,8 @@ _FORMULAS = {
     "piecewise-exponential": r"\log h_i(t) = \alpha_{l(t)} + ",
 }
 _HIERARCHICAL = ("tau", "bias")
+#: A patient's mean is capped at exp(100), and an average over patients at a share of that.
+_NEAR_THE_CAP = 1e38
 
 
 def model_chapter(findings: PatientFindings) -> Section:
@@ -151,6 +153,10 @@ def _control_priors(findings: PatientFindings) -> list[Block]:
     notes = ["Error is the larger Monte Carlo standard error of the interval's two ends."]
     if lacks_moments(priors):
         notes.append("A mean and SD are left out where the tail is too long to sample.")
+    if any(prior["upper"] > _NEAR_THE_CAP for prior in priors):
+        notes.append(
+            "A value above 10³⁸ is where the computation stops. The true one may be larger."
+        )
     share = findings.study.settings["share"]
     # In a plan, a covariate that no patient has yet plays no part in the average.
     names = ["intercept", *(name for name in findings.covariates if _is_recorded(findings, name))]
