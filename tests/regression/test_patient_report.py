@@ -169,6 +169,7 @@ def test_a_plan_states_the_priors_that_the_results_will_use(tmp_path):
     history = patients.select(patients.study != "now")
     history = with_column(history, "marker", np.full(len(history), ""))
     keys = {"priors": {"age": {"normal": [0.02, 0.1]}}, "share": ["intercept", "age", "stage"]}
+    keys |= {"categorical": {"marker": "low"}}
     _, text = report_of(tmp_path, history, current=None, methods=["power", "ebpp"], **keys)
     assert "age, per unit N(0.02, 0.1²)" in text
     assert "marker, per SD or category N(0, 2.5²)" in text

@@ -32,6 +32,9 @@ class Feature:
 
     def values(self, patients: Patients) -> Array:
         column = patients.covariates[self.covariate]
+        if self.level is None and not is_numeric(column):
+            # A plan's empty column, which is read as text if the new trial's values are.
+            return np.full(len(column), np.nan)
         raw = column if self.level is None else as_text(column) == self.level
         return np.asarray((raw.astype(float) - self.centre) / self.scale)
 
