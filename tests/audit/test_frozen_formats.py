@@ -1,6 +1,6 @@
 """Files of version 1 must stay readable. Never regenerate a sample: add one for the new version.
 
-The samples come from the synthetic study of `as_user`. The bundle was cut down to a few members.
+The samples come from the tests' synthetic studies. The bundle was cut down to a few members.
 """
 
 import json
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from as_user import write_study
+from audit.test_lock import patient_study
 
 from dynborrow.audit import manifest, runlog
 from dynborrow.audit.deviations import deviations
@@ -28,6 +29,13 @@ def test_a_lock_of_version_1_still_shows_no_deviation(tmp_path):
     assert [method.label for method in locked_study(lock).methods] == ["Half", "current"]
     assert deviations(lock["plan"], present, {}) == []
     assert make_lock(present)["plan"].keys() == lock["plan"].keys()
+
+
+def test_a_lock_of_version_1_still_knows_its_patients(tmp_path):
+    lock = read_lock(SAMPLES / "patients-1.lock")
+    present = patient_study(tmp_path, "[age, stage]", current=True)
+    assert deviations(lock["plan"], plan_of(present), {}) == []
+    assert len(locked_study(lock, present).patients) == 20
 
 
 def test_a_bundle_of_version_1_still_verifies():

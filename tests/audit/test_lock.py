@@ -122,14 +122,17 @@ def test_a_column_that_only_the_new_trial_fills_is_no_deviation(tmp_path):
     assert deviations(locked, now, {}) == []
 
 
-def test_a_further_covariate_keeps_the_plan_and_explains_the_new_digest(tmp_path):
+def test_a_further_covariate_keeps_the_plan_and_hides_no_edit(tmp_path):
     lock = make_lock(plan_of(patient_study(tmp_path, "[age]", False)))
     now = patient_study(tmp_path, "[age, stage]", True)
     assert list(locked_study(lock, now).patients.covariates) == ["age"]
     found = deviations(lock["plan"], plan_of(now), {})
-    *_, points, table = plan_section(now, lock["plan"], lock["digest"], found).blocks
-    assert "covers the covariates in use" in table.notes[0]
+    assert [each.item for each in found] == ["covariates"]
+    points = plan_section(now, lock["plan"], lock["digest"], found).blocks[-2]
     assert ("Model", "logistic, adjusted for age") in points.pairs
+    now.patients.covariates["age"][0] += 1
+    found = deviations(lock["plan"], plan_of(now), {})
+    assert [each.item for each in found] == ["covariates", "data.Old.patients"]
 
 
 def test_a_lock_is_never_lost_and_never_trusted_once_edited(plan, tmp_path):

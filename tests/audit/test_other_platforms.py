@@ -42,6 +42,13 @@ def test_tables(differs, old, new, caught):
     assert bool(differs({"a.csv": TABLE.replace(old, new)}, {"a.csv": TABLE})) == caught
 
 
+@pytest.mark.parametrize(("divergence", "caught"), [("5.96e-5", False), ("8e-5", True)])
+def test_a_mixtures_divergence(differs, divergence, caught):
+    table = "method,weight,first,divergence\nmap,0.3,16.2,{}\n"
+    stored, fresh = ({"mixture.csv": table.format(value)} for value in (divergence, "5.73e-5"))
+    assert bool(differs(stored, fresh)) == caught
+
+
 @pytest.mark.parametrize(
     ("old", "new", "caught"),
     [

@@ -72,6 +72,15 @@ def test_the_workflow_delivers_the_promised_tables_and_refits_only_what_changed(
     assert (after[1] == before[1], after[2] == before[2]) == (False, True)
 
 
+def test_a_single_arm_trial_has_posteriors_and_each_tau_a_name(tmp_path):
+    patients = synthetic("logistic")
+    treated = replace(patients, treated=patients.treated | (np.arange(len(patients)) % 2 == 0))
+    single = treated.select(treated.treated | (treated.study != "now"))
+    _, text = report_of(tmp_path, single, borrow="both", methods=["robust-map"])
+    assert "The posterior of the other parameters" in text
+    assert "τ (treatment effect)" in text
+
+
 def test_the_second_route_catches_a_wrong_effect_and_admits_its_own_failure(tmp_path):
     study = load_study(write(tmp_path, synthetic("logistic")))
     fit = regression_record(study, study.patients, study.methods[0])

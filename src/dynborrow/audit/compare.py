@@ -15,16 +15,18 @@ ABSOLUTE = 1e-8
 # Quite different parameters give nearly the same mixture, so an optimiser finds them less sharply,
 # and least of all in a light component. The relative tolerance is this over the component's weight.
 MIXTURE_WEIGHT = 0.01
+# The search for a mixture stops in a flat valley. This is a tenth of the divergence it aims for.
+DIVERGENCE = 1e-5
 # Four standard errors of the difference between two samplers' 2.5% quantiles, in units of the
 # error of a mean: 4 × √2 × 2.7.
 ERRORS = 15
 FIGURE_POINTS = 0.05
 
 TOLERANCES = (
-    f"In tables: {RELATIVE:g} of the value ({MIXTURE_WEIGHT:g} / weight in a fitted mixture), "
-    f"plus {ABSOLUTE:g}, plus {ERRORS} times the row's own error if it states one. In reports: the "
-    "same words, and numbers that differ only by one in the last digit or as the tables do. In "
-    f"figures: {FIGURE_POINTS} of a point."
+    f"In tables: {RELATIVE:g} of the value, plus {ABSOLUTE:g}, plus {ERRORS} times the row's own "
+    f"error if it states one. In a fitted mixture: {MIXTURE_WEIGHT:g} / weight of a parameter, and "
+    f"{DIVERGENCE:g} in the divergence. In reports: the same words, and numbers that differ only "
+    f"by one in the last digit or as the tables do. In figures: {FIGURE_POINTS} of a point."
 )
 
 _NUMBER = re.compile(r"([-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
@@ -103,6 +105,8 @@ def _compare_tables(
 
 
 def _tolerance(column: str, row: Mapping[str, float], relative: float) -> float:
+    if column == "divergence":
+        return DIVERGENCE + RELATIVE * abs(row[column])
     error = row.get("error", 0.0)
     if column == "prob_success" and row.get("sd", 0) > 0:
         # A shift of the effect moves a tail probability by about the density, 0.4 / sd at most.

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from dynborrow.audit.files import value_digest
+
 # How many levels of a setting are named one by one. Below them, a value is shown whole.
 _DEPTHS = {"methods": 2, "data": 2, "comparability": 2, "initial_prior": 0}
 _UNTITLED = "Planned trial"
@@ -25,7 +27,7 @@ def deviations(
     """Both plans are as `plan_of` gives them. A reason for an item covers what lies below it."""
     if locked["settings"]["current"] is None:
         present = _before_the_trial(present, locked["settings"]["title"] == _UNTITLED)
-    old, new = _items(locked), _items(present)
+    old, new = _items(locked, present), _items(present, locked)
     shared = old["methods"].keys() & new["methods"].keys()
     for items in (old, new):
         items["method_order"] = [label for label in list(items["methods"])[1:] if label in shared]
@@ -56,11 +58,22 @@ def _before_the_trial(plan: Mapping[str, Any], untitled: bool) -> dict[str, Any]
     }
 
 
-def _items(plan: Mapping[str, Any]) -> dict[str, Any]:
+def _comparable(digests: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    """One digest of as much of a trial's rows as both plans use."""
+    if digests["covariates"].keys() == other["covariates"].keys():
+        return str(digests["rows"])
+    common = {
+        name: own for name, own in digests["covariates"].items() if name in other["covariates"]
+    }
+    return value_digest([digests["outcomes"], common])
+
+
+def _items(plan: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
     data: dict[str, dict[str, Any]] = {}
     for arm in plan["arms"]:
         data.setdefault(arm["study"], {})[arm["arm"]] = arm["values"] | arm["traits"]
-    for trial, digest in plan["patients"].items():
+    for trial, digests in plan["patients"].items():
+        digest = _comparable(digests, other["patients"].get(trial, digests))
         data.setdefault(trial, {})["patients"] = f"rows with SHA-256 {digest[:16]}…"
     methods = {
         method["label"]: {"name": method["name"], "propensity": method["propensity"]}

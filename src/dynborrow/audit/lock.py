@@ -44,19 +44,29 @@ def _steadied(value: Any) -> Any:
     return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
-def patient_digests(study: Study) -> dict[str, str]:
+def patient_digests(study: Study) -> dict[str, dict[str, Any]]:
+    """For each trial: of whole rows, of the outcomes alone, and of each covariate with them.
+
+    The parts can still be compared after the list of covariates has changed.
+    """
     if (patients := study.patients) is None:
         return {}
+    names = sorted(patients.covariates)
+    trials = {trial: patients.select(patients.study == trial) for trial in patients.studies}
     return {
-        name: _rows_digest(patients.select(patients.study == name)) for name in patients.studies
+        trial: {
+            "rows": _rows_digest(own, names),
+            "outcomes": _rows_digest(own, []),
+            "covariates": {name: _rows_digest(own, [name]) for name in names},
+        }
+        for trial, own in trials.items()
     }
 
 
-def _rows_digest(patients: "Patients") -> str:
-    """A digest of one trial's rows, in whatever order they come."""
+def _rows_digest(patients: "Patients", names: list[str]) -> str:
+    """A digest of one trial's rows with these covariates, in whatever order the rows come."""
     import numpy as np
 
-    names = sorted(patients.covariates)
     columns = [patients.treated, patients.outcome, patients.exposure]
     levels = {}
     for name in names:

@@ -34,10 +34,11 @@ class _Parameter:
     def words(self) -> str:
         index = self.name.partition("[")[2].removesuffix("]")
         other = capitalised(self.kind.replace("_", " ")) + (f": {index}" if index else "")
+        of = f" ({index} effect)" if index == "treatment" else f" ({index})" if index else ""
         words = {
             "weight": index or "every trial",
-            "tau": "τ",
-            "bias_sd": "SD of the bias",
+            "tau": f"τ{of}",
+            "bias_sd": f"SD of the bias{of}",
             "mixture_weight": f"Weight of component {index}"
             if index.isdigit()
             else f"{capitalised(index)} weight",
@@ -64,7 +65,9 @@ def borrowing_chapter(findings: Findings) -> Section | None:
 
 
 def _when(findings: Findings) -> str:
-    return "posterior" if findings.control else "prior"
+    """In a regression, even a single arm tells of the covariates, and so of the borrowing."""
+    regressed = findings.study.level == "patient" and not findings.study.planned
+    return "posterior" if findings.control or regressed else "prior"
 
 
 def _weights(findings: Findings, weights: Sequence[_Parameter]) -> list[Block]:

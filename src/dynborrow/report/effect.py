@@ -6,7 +6,7 @@ from dynborrow.analysis import Success
 from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
 from dynborrow.document.numbers import percent, probability_against, significant
 from dynborrow.document.plots import DENSITY, Panel, Panels
-from dynborrow.document.text import Text, prose, sentences
+from dynborrow.document.text import Text, listed, prose, sentences
 from dynborrow.report import pictures
 from dynborrow.report.findings import Findings
 from dynborrow.report.subject import Subject
@@ -111,9 +111,18 @@ def _table(findings: Findings) -> Table:
         "interval and the success rule. The primary analysis is shaded.",
         [Column("Method", "left"), *SUMMARY_COLUMNS, *verdict_columns(findings)],
         rows,
-        [NO_MOMENT] * lacks_moments(method.result["effect"] for method in methods),
+        [NO_MOMENT] * lacks_moments(m.result["effect"] for m in methods) + _long_tails(findings),
         "tables/effect.csv",
     )
+
+
+def _long_tails(findings: Findings) -> list[str]:
+    """A note on sampled fits whose SD has no known error."""
+    labels = [m.label for m in findings.methods if m.result.get("errors", {}).get("sd", 0) is None]
+    return [
+        f"Under {listed(labels)} the effect has a long tail. A few far draws decide its SD, "
+        "which another seed would change: rely on the median and the interval."
+    ] * bool(labels)
 
 
 def _forest(findings: Findings) -> Figure:

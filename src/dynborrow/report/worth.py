@@ -117,12 +117,14 @@ def _table(findings: Findings, headings: dict[str, str]) -> Table:
         for method in findings.methods
     ]
     columns = [Column(heading, group=_MEASURES[m][1]) for m, heading in headings.items()]
-    caption = (
-        f"Effective sample sizes by method, in {findings.patients}. Those before the new data "
-        "include the initial prior; those after count only what borrowing added."
-        if findings.control
-        else f"Each prior's effective sample size, in {findings.patients}."
-    )
+    counted = {
+        _BEFORE: "Those before the new data include the initial prior.",
+        _AFTER: "Those after the new data count only what borrowing added.",
+    }
+    caption = f"Each prior's effective sample size, in {findings.patients}."
+    if findings.control:
+        said = dict.fromkeys(counted[_MEASURES[measure][1]] for measure in headings)
+        caption = " ".join([f"Effective sample sizes by method, in {findings.patients}.", *said])
     notes = [(mark(letter), " ", note) for note, letter in marks.items()]
     return Table(
         "ess", caption, [Column("Method", "left"), *columns], rows, notes, "tables/ess.csv"

@@ -135,20 +135,10 @@ def _no_deviation(study: Study) -> str:
 
 
 def _deviations(found: Sequence[Deviation]) -> Table:
-    items = [each.item for each in found]
-    columns = ("covariates", "propensity.covariates", "categorical.")
-    other_columns = any(item.startswith(columns) for item in items) and any(
-        item.startswith("data.") and item.endswith(".patients") for item in items
-    )
-    note = (
-        "A digest of patients' rows covers the covariates in use, as they are read. So it can "
-        "change with them alone, and here it does not show whether any value has changed."
-    )
     return Table(
         "deviations",
         "Every change since the plan was locked, with the reason that the study file gives.",
         [Column(heading, "left") for heading in ("Item", "Planned", "Now", "Reason")],
         [[each.item, each.planned, each.now, each.reason or MISSING] for each in found],
-        [note] * other_columns,
         source="tables/deviations.csv",
     )

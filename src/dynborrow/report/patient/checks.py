@@ -101,7 +101,9 @@ def _predictive(findings: PatientFindings) -> Section:
         prose(
             "The new trial's outcomes were simulated again from the primary posterior{given}. "
             "[table:predictive] sets statistics of these replicates beside those observed.",
-            given=", given each patient's time at risk" if findings.model.timed else "",
+            given=" as counts over each patient's time at risk, which can exceed one"
+            if findings.model.timed
+            else "",
         ),
         verdict,
     )

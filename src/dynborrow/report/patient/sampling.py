@@ -3,7 +3,7 @@
 from dynborrow.document.model import Block, Column, Figure, Paragraph, Section, Table
 from dynborrow.document.numbers import MISSING, number, significant
 from dynborrow.document.plots import Axis, Curve, Panel, Panels, Style, series
-from dynborrow.document.text import Text, badge, listed, prose, sentences
+from dynborrow.document.text import Text, badge, prose, sentences
 from dynborrow.regression.diagnostics import FEWEST_DRAWS, LARGEST_R_HAT
 from dynborrow.report.findings import Fitted
 from dynborrow.report.patient.findings import PatientFindings
@@ -69,13 +69,8 @@ def _table(findings: PatientFindings) -> Table:
         "The sampler by method, after its warm-up. The errors are standard errors: of the mean "
         f"{findings.effect.in_units}, and of the probability that the success rule judges."
     )
-    unsteady = [m.label for m in findings.methods if m.result["errors"]["sd"] is None]
-    notes = [
-        f"Under {listed(unsteady)} the effect has a long tail. A few far draws decide its SD, "
-        "which another seed would change: rely on the median and the interval."
-    ]
     columns.append(Column("State", "left"))
-    return Table("error", caption, columns, rows, notes * bool(unsteady), "tables/sampling.csv")
+    return Table("error", caption, columns, rows, source="tables/sampling.csv")
 
 
 def _traces(findings: PatientFindings) -> Figure:
