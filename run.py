@@ -73,6 +73,8 @@ def install_browser():
 def test(arguments):
     """Run every check even if one fails, so that one run shows all there is to mend."""
     install_browser()
+    # Two test processes fill the cores, and more threads of linear algebra only slow them.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     failed = []
     for tool, *options in [*CHECKS, ["pytest", "--numprocesses", "2", *arguments]]:
         print("==", tool, *options, flush=True)
