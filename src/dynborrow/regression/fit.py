@@ -117,11 +117,18 @@ class Fit:
         )
 
 
+def set_up(
+    problem: Problem, method: Method, propensity: Adjustment | None = None
+) -> tuple[Problem, Method, Scheme, list[Balance]]:
+    """The model that every route solves: the patients weighted, and the defaults filled in."""
+    problem, balances = adjust(problem, propensity)
+    method = resolve(method, problem)
+    return problem, method, scheme_for(method, problem), balances
+
+
 def fit(problem: Problem, method: Method, propensity: Adjustment | None = None) -> Fit:
     """The same problem, method and seed always give the same draws."""
     if problem.planned:
         raise InputError("There is no current trial to fit. Name it under `current`.")
-    problem, balances = adjust(problem, propensity)
-    method = resolve(method, problem)
-    scheme = scheme_for(method, problem)
+    problem, method, scheme, balances = set_up(problem, method, propensity)
     return Fit(problem, method, scheme, explore(problem, scheme, Readout(problem)), balances)

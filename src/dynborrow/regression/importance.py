@@ -18,10 +18,10 @@ from dynborrow.regression.diagnostics import is_long_tailed
 from dynborrow.regression.laplace import find_modes, log_determinant
 from dynborrow.regression.layout import Layout
 from dynborrow.regression.normaliser import closed_form, conjugate_draws, is_conjugate
-from dynborrow.regression.posterior import joint_model
+from dynborrow.regression.posterior import hyperparameter_pilot, joint_model
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.product import Given, Product
-from dynborrow.regression.proposal import Proposal, Random, adapt, effective_count, generator
+from dynborrow.regression.proposal import Proposal, Random, effective_count, generator
 from dynborrow.regression.schemes import RandomWeights, Scheme
 from dynborrow.regression.target import Joint, finite, to_cube
 from dynborrow.regression.terms import Array
@@ -39,7 +39,7 @@ class Weighted:
     values: Array
     log_weights: Array
 
-    @property
+    @cached_property
     def effective_draws(self) -> float:
         return effective_count(softmax(self.log_weights))
 
@@ -125,7 +125,7 @@ def _scores(
         return
     fitted = Proposal.standard(joint.size)
     if not unmoved:
-        fitted = adapt(joint.log_marginal, fitted, random, 400 + 40 * joint.size).proposal
+        fitted = hyperparameter_pilot(joint, random).proposal
         fitted = Proposal(fitted.centre, _WIDENING * fitted.root)
     for _ in range(_BATCHES):
         cube = qmc.Sobol(joint.size, seed=random.randint(2**31 - 1)).random(count)

@@ -12,7 +12,7 @@ from dynborrow.regression.layout import Layout, lay_out
 from dynborrow.regression.normaliser import Normaliser
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.product import Given, Product
-from dynborrow.regression.proposal import Proposal, adapt, generator
+from dynborrow.regression.proposal import Pilot, Proposal, Random, adapt, generator
 from dynborrow.regression.sampler import Chains, sample
 from dynborrow.regression.schemes import FixedWeights, RandomWeights, Scheme
 from dynborrow.regression.target import Joint, Target, to_cube
@@ -55,13 +55,18 @@ def joint_model(problem: Problem, scheme: Scheme) -> tuple[Layout, Joint, Normal
     return layout, Joint(product, size, given, normaliser), normaliser
 
 
+def hyperparameter_pilot(joint: Joint, random: Random) -> Pilot:
+    """A normal approximation to the posterior of the hyperparameters' scores."""
+    return adapt(joint.log_marginal, Proposal.standard(joint.size), random, 400 + 40 * joint.size)
+
+
 def explore(problem: Problem, scheme: Scheme, readout: Readout) -> Posterior:
     layout, joint, normaliser = joint_model(problem, scheme)
     settings, size, given = problem.settings.sampler, joint.size, joint.given
     random = generator(settings.seed, 1)
     start, typical = Proposal.standard(size), given(np.full((1, size), 0.5))
     if size:
-        pilot = adapt(joint.log_marginal, start, random, 400 + 40 * size)
+        pilot = hyperparameter_pilot(joint, random)
         start = pilot.proposal
         typical = given(to_cube(pilot.resample(random, 48 + 8 * len(problem.history))))
     if normaliser:

@@ -8,14 +8,14 @@ from dynborrow.methods import Method, build_method
 from dynborrow.regression.adjustment import Balance, adjust
 from dynborrow.regression.diagnostics import summary_errors
 from dynborrow.regression.estimands import companions
-from dynborrow.regression.fit import Fit, fit, summarise
+from dynborrow.regression.fit import Fit, fit, set_up, summarise
 from dynborrow.regression.gain import gains
 from dynborrow.regression.patients import Patients
 from dynborrow.regression.prior import SampledPrior, control_prior
 from dynborrow.regression.problem import Problem
 from dynborrow.regression.readout import CONTROL, DISPERSION, EFFECT, TREATED, coefficient_name
 from dynborrow.regression.recomputation import recompute
-from dynborrow.regression.registry import available, resolve, scheme_for
+from dynborrow.regression.registry import available
 from dynborrow.regression.terms import Array
 from dynborrow.regression.tipping import tipping_point
 from dynborrow.results.records import Record, record
@@ -52,8 +52,8 @@ def regression_record(study: Study, patients: Patients, spec: MethodSpec) -> Rec
 
 def recomputation_record(study: Study, patients: Patients, spec: MethodSpec, seed: int) -> Record:
     """The effect by the second route, in the layout of a summary-data validation."""
-    problem, _ = adjust(regression_problem(study, patients), adjustment(spec))
-    scheme = scheme_for(resolve(build_method(spec.name, spec.options), problem), problem)
+    problem, method = regression_problem(study, patients), build_method(spec.name, spec.options)
+    problem, _, scheme, _ = set_up(problem, method, adjustment(spec))
     found = recompute(problem, scheme, criteria(study.settings["success"])[0], seed)
     return record("validation", spec, seed=seed, **vars(found))
 
@@ -74,7 +74,8 @@ def _prior(
         return None
     if fitted:
         return control_prior(fitted.problem, fitted.scheme)
-    return control_prior(problem, scheme_for(resolve(method, problem), problem))
+    problem, _, scheme, _ = set_up(problem, method)
+    return control_prior(problem, scheme)
 
 
 def _description(method: Method, problem: Problem) -> Record:

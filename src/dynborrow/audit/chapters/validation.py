@@ -8,13 +8,13 @@ from dynborrow.document.model import Column, Paragraph, Section, Table
 from dynborrow.document.numbers import decimals_for, number
 from dynborrow.document.sheets import Sheet
 from dynborrow.document.text import Text, badge, prose, sentences
+from dynborrow.regression.diagnostics import FEWEST_DRAWS
 from dynborrow.report.units import effect_quantity
 from dynborrow.results.records import Record
 from dynborrow.study import engine
 from dynborrow.study.resolved import Study
 
 STANDARD_ERRORS = 4
-_FEWEST_DRAWS = 400
 REFERENCE = (
     "Foreman-Mackey D, Hogg DW, Lang D, Goodman J (2013). emcee: the MCMC hammer. Publications of "
     "the Astronomical Society of the Pacific 125, 306–312."
@@ -114,7 +114,7 @@ def validation_section(
 
 def is_usable(sampled: Record) -> bool:
     """Importance weights can fall on so few draws that even their errors mean nothing."""
-    return bool((sampled.get("effective_draws", sampled["draws"]) or 0) >= _FEWEST_DRAWS)
+    return bool((sampled.get("effective_draws", sampled["draws"]) or 0) >= FEWEST_DRAWS)
 
 
 def no_validation_section(sampled: Record | None) -> Section:

@@ -1,13 +1,12 @@
 """The chapter on the regression: its likelihood, its initial priors, and each method in full."""
 
-from dynborrow.document.model import Block, Column, Formula, Paragraph, Section, Table
+from dynborrow.document.model import Block, Formula, Paragraph, Section
 from dynborrow.document.numbers import significant
-from dynborrow.document.text import Text, capitalised, listed, prose, sentences
+from dynborrow.document.text import Text, listed, prose, sentences
 from dynborrow.report.findings import Fitted
 from dynborrow.report.patient.findings import PatientFindings
+from dynborrow.report.patient.priors import control_priors, initial_priors
 from dynborrow.report.priors import citation
-from dynborrow.report.units import SUMMARY_COLUMNS, lacks_moments, parameter_quantity
-from dynborrow.results.records import Record
 
 _PREDICTOR = r"\beta a_i + \sum_j \gamma_j x_{ij}"
 _FORMULAS = {
@@ -20,8 +19,6 @@ _FORMULAS = {
     "piecewise-exponential": r"\log h_i(t) = \alpha_{l(t)} + ",
 }
 _HIERARCHICAL = ("tau", "bias")
-#: A patient's mean is capped at exp(100), and an average over patients at a share of that.
-_NEAR_THE_CAP = 1e38
 
 
 def model_chapter(findings: PatientFindings) -> Section:
@@ -33,8 +30,8 @@ def model_chapter(findings: PatientFindings) -> Section:
         Paragraph(
             sentences(_sharing(findings), prose("[table:initial] gives the initial priors."))
         ),
-        _priors(findings),
-        *_control_priors(findings),
+        initial_priors(findings),
+        *control_priors(findings),
         Paragraph(_reading_the_methods(findings)),
         *(_in_full(findings, method) for method in findings.methods),
     ]
@@ -96,112 +93,6 @@ def _sharing(findings: PatientFindings) -> Text:
         if findings.endpoint.name in ("binary", "survival")
         else "",
     )
-
-
-def _priors(findings: PatientFindings) -> Table:
-    priors, endpoint = findings.described["priors"], findings.endpoint
-    natural = priors["level"]["family"] in ("beta", "gamma")
-    level = endpoint.parameter if natural else endpoint.link_words
-    each = " in each interval" if findings.described["cuts"] else ""
-    rows: list[list[Text]] = [[f"Control {level}{each}", priors["level"]["text"]]]
-    if priors["treatment"]:
-        rows.append([prose(r"Treatment coefficient $\beta$"), priors["treatment"]["text"]])
-    else:
-        rows.append([f"{capitalised(level)} under treatment", priors["level"]["text"]])
-    for feature, prior in zip(findings.described["features"], priors["features"], strict=True):
-        rows.append([_feature_words(findings, feature), prior["text"]])
-    if spread := priors["dispersion"]:
-        words = r"Residual SD $\sigma$" if endpoint.name == "normal" else r"Dispersion $\phi$"
-        variance = spread["family"] == "inverse-gamma"
-        rows.append([prose(r"Residual variance $\sigma^2$" if variance else words), spread["text"]])
-    caption = prose(r"The initial prior $\pi_0$, which holds before any trial is seen.")
-    columns = [Column("Parameter", "left"), Column("Prior", "left")]
-    return Table("initial", caption, columns, rows, _notes_on_features(findings))
-
-
-def _notes_on_features(findings: PatientFindings) -> list[str]:
-    settings, features = findings.study.settings, findings.described["features"]
-    scaled = any(f["level"] is None and f["covariate"] not in settings["priors"] for f in features)
-    unsettled = dict.fromkeys(
-        f["covariate"]
-        for f in features
-        if f["level"] is not None and not settings["categorical"].get(f["covariate"])
-    )
-    unit = "A default unit is a numeric covariate's SD in the new trial, or its one step."
-    reference = (
-        f"The reference level of {listed(list(unsettled))} will be the commonest in the new trial. "
-        "The history's is shown."
-    )
-    return [unit] * scaled + [reference] * bool(unsettled and findings.study.planned)
-
-
-def _control_priors(findings: PatientFindings) -> list[Block]:
-    known = [method for method in findings.borrowers if method.fit["prior"]]
-    if not known:
-        return [Paragraph(why) for why in _priors_not_given(findings)]
-    priors = [method.fit["prior"] for method in known]
-    parameter = parameter_quantity(findings.endpoint, findings.measure).fitted_to(priors)
-    whom = "the historical patients" if findings.study.planned else "the new trial's patients"
-    caption = f"Each method's prior for the {parameter.in_units}, averaged over {whom}."
-    rows = [
-        m.row(
-            *parameter.cells(prior),
-            significant(parameter.factor * max(prior["lower_error"], prior["upper_error"]), 1),
-        )
-        for m, prior in zip(known, priors, strict=True)
-    ]
-    notes = ["Error is the larger Monte Carlo standard error of the interval's two ends."]
-    if lacks_moments(priors):
-        notes.append("A mean and SD are left out where the tail is too long to sample.")
-    if any(prior["upper"] > _NEAR_THE_CAP for prior in priors):
-        notes.append(
-            "A value above 10³⁸ is where the computation stops. The true one may be larger."
-        )
-    share = findings.study.settings["share"]
-    # In a plan, a covariate that no patient has yet plays no part in the average.
-    names = ["intercept", *(name for name in findings.covariates if _is_recorded(findings, name))]
-    if share and (own := [name for name in names if name not in share]):
-        notes.append(
-            f"Nothing is borrowed for {listed(own, most=12)}, so the average also carries the "
-            "width of the initial prior there."
-        )
-    notes += _priors_not_given(findings)
-    columns = [Column("Method", "left"), *SUMMARY_COLUMNS, Column("Error")]
-    return [
-        Paragraph(prose("[table:prior] gives what each method makes of the history.")),
-        Table("prior", caption, columns, rows, notes, "tables/prior.csv"),
-    ]
-
-
-def _is_recorded(findings: PatientFindings, covariate: str) -> bool:
-    entries = (
-        entry for entry in findings.described["covariates"] if entry["variable"] == covariate
-    )
-    return any(entry["count"] is not None or entry["mean"] is not None for entry in entries)
-
-
-def _priors_not_given(findings: PatientFindings) -> list[str]:
-    labels: dict[str, list[str]] = {}
-    for method in findings.borrowers:
-        if not method.fit["prior"]:
-            waits = findings.study.planned and (method.fit["adaptive"] or method.fit["propensity"])
-            why = "the new patients will settle it" if waits else "too few draws carried weight"
-            labels.setdefault(why, []).append(method.label)
-    return [
-        f"No prior for the control {findings.endpoint.parameter} is given for {listed(own)}: {why}."
-        for why, own in labels.items()
-    ]
-
-
-def _feature_words(findings: PatientFindings, feature: Record) -> str:
-    if feature["level"] is not None:
-        return f"{feature['label']}, against {feature['reference']}"
-    if feature["covariate"] in findings.study.settings["priors"]:
-        return f"{feature['label']}, per unit"
-    if not _is_recorded(findings, feature["covariate"]):
-        return f"{feature['label']}, per SD or category"
-    unit = "SD" if findings.study.planned else significant(feature["scale"], 3)
-    return f"{feature['label']}, per {unit}"
 
 
 def _hierarchical(method: Fitted) -> bool:
